@@ -1,0 +1,1 @@
+"""Instruments, health states and value sets."""

@@ -1,0 +1,1 @@
+"""Valuation methods: arrays in, frozen results out."""

@@ -1,0 +1,1 @@
+"""What a study is, and which page comes next. Pure: no web, no database."""

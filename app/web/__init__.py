@@ -1,0 +1,1 @@
+"""The web app: participant, researcher and admin routers."""
