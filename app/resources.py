@@ -1,4 +1,4 @@
-"""Where templates, static files and migrations lie: inside the package in a wheel, beside it in a checkout."""
+"""Templates, static files and migrations lie inside the package in a wheel, beside it in a checkout."""
 
 from pathlib import Path
 

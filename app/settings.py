@@ -14,7 +14,7 @@ class Settings(BaseSettings):
     """The folder that holds the SQLite database."""
 
     database_url: str | None = None
-    """A SQLAlchemy URL such as `postgresql://user:password@host/name`. Without it, SQLite in the data folder."""
+    """A URL such as `postgresql://user:password@host/name`. Without it, SQLite in the data folder."""
 
     @property
     def database(self) -> str:

@@ -2,8 +2,10 @@
 
 from functools import cache
 from pathlib import Path
+from typing import Annotated, Any
 
 import yaml
+from pydantic import BeforeValidator
 
 from app.errors import InputError
 from app.health.instrument import Instrument
@@ -25,6 +27,14 @@ def builtin_instrument(name: str) -> Instrument:
     return Instrument.model_validate(yaml.safe_load(text))
 
 
+def _resolve(instrument: Any) -> Any:
+    return builtin_instrument(instrument) if isinstance(instrument, str) else instrument
+
+
+InstrumentOrName = Annotated[Instrument, BeforeValidator(_resolve)]
+"""A field that takes a built-in's name and keeps the whole instrument, so a stored study never changes."""
+
+
 def published_names() -> list[str]:
     return sorted(f"{path.parent.name}/{path.stem}" for path in _PUBLISHED.glob("*/*.yaml"))
 
@@ -42,4 +52,6 @@ def published_value_set(name: str) -> ValueSet:
         for level, decrement in enumerate(decrements, start=2)
     }
     citation = f"{entry['source']}, doi:{entry['doi']}"
-    return ValueSet.from_mapping(builtin_instrument(name.split("/")[0]), coefficients, entry["name"], citation)
+    return ValueSet.from_mapping(
+        builtin_instrument(name.split("/")[0]), coefficients, entry["name"], citation
+    )

@@ -1,0 +1,91 @@
+"""What OPUF asks after ratings and weights: validation pairs, and the search for the state that equals dead."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from app.health.instrument import State
+from app.health.states import Floats, States, dominance, representative_states, sum_terms
+
+PERCENTILES = (25, 50, 75)
+DISTANCES = (0.1, 0.2, 0.3)
+DISTANCE_TOLERANCE = 0.01
+BISECTIONS = 5
+
+# Sums of the same terms differ in their last bits; anything closer than this is a tie.
+_TIE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """States from best to worst under one person's scaled function."""
+
+    states: States  # (n, D)
+    disutilities: Floats  # (n,) from 0 to 1
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    def state(self, rank: int) -> State:
+        return tuple(self.states[rank].tolist())
+
+
+@lru_cache(maxsize=32)
+def rank_states(counts: tuple[int, ...], scaled: tuple[float, ...], seed: int) -> Ranking:
+    """Ties are broken by the seed, except that full health stays first and the worst state last."""
+    rng = np.random.default_rng(seed)
+    states = representative_states(counts, rng)
+    ticks = np.rint(sum_terms(counts, np.array(scaled), states) / _TIE).astype(np.int64)
+    n = len(states)
+    tie_break = np.concatenate([[0], 1 + rng.permutation(n - 2), [n - 1]])
+    order = np.argsort(ticks * n + tie_break)
+    return Ranking(states.take(order, axis=0), ticks[order].astype(np.float64) * _TIE)
+
+
+@dataclass(frozen=True)
+class ValidationPair:
+    a: State
+    b: State
+    target: float
+    advantage: float
+    """Scaled value of A minus that of B. Its size is the true distance, and 0 is a predicted tie."""
+
+
+def validation_pair(ranking: Ranking, index: int, seed: int) -> ValidationPair:
+    """The person's first, second or third pair. Neither of its states dominates the other."""
+    orders = np.random.default_rng([seed, 0])
+    percentile = int(orders.permutation(PERCENTILES)[index])
+    target = float(orders.permutation(DISTANCES)[index])
+    # Every state but the two ends has a partner that neither dominates it nor is dominated.
+    a = min(max(round(percentile / 100 * (len(ranking) - 1)), 1), len(ranking) - 2)
+
+    advantages = ranking.disutilities - ranking.disutilities[a]
+    misses = np.abs(np.abs(advantages) - target)
+    candidates = np.flatnonzero(misses <= DISTANCE_TOLERANCE)
+    candidates = candidates[~dominance(ranking.states[candidates], ranking.states[a])]
+    if not len(candidates):
+        misses[dominance(ranking.states, ranking.states[a])] = np.inf
+        candidates = np.flatnonzero(misses <= misses.min() + _TIE)
+    b = int(np.random.default_rng([seed, 1 + index]).choice(candidates))
+    return ValidationPair(ranking.state(a), ranking.state(b), target, round(float(advantages[b]), 9))
+
+
+@dataclass(frozen=True)
+class Interval:
+    """Dead lies between these two ranks: `better` was preferred to it, and it was preferred to `worse`."""
+
+    better: int
+    worse: int
+
+    @property
+    def midpoint(self) -> int:
+        # Rounded up, so that full health is never taken to equal dead.
+        return (self.better + self.worse + 1) // 2
+
+    @property
+    def divisible(self) -> bool:
+        return self.worse - self.better > 1
+
+    def narrowed(self, prefers_state: bool) -> "Interval":
+        return Interval(self.midpoint, self.worse) if prefers_state else Interval(self.better, self.midpoint)

@@ -1,0 +1,73 @@
+"""All that a task may know about a participant."""
+
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from app.health.instrument import Instrument
+
+if TYPE_CHECKING:
+    from app.survey.study import Study
+
+Json = dict[str, Any]
+T = TypeVar("T")
+
+
+class Page(NamedTuple):
+    """A step, and which of its pages. A step with one page has the empty part."""
+
+    step: str
+    part: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.step}.{self.part}" if self.part else self.step
+
+    @classmethod
+    def parse(cls, name: str) -> "Page":
+        step, _, part = name.partition(".")
+        return cls(step, part)
+
+
+class Answer(NamedTuple):
+    shown: Json
+    value: Json
+    seconds: float = 0.0
+    id: int = 0
+    """The stored row, or 0 before it is stored."""
+
+
+class Unanswered(LookupError):
+    """A page was asked for that builds on an answer which is not there."""
+
+
+@dataclass(frozen=True)
+class Context:
+    study: "Study"
+    seed: int
+    answers: Mapping[Page, Answer]
+    """The answers that stand, without the superseded ones."""
+
+    @property
+    def instrument(self) -> Instrument:
+        return self.study.instrument
+
+    def find(self, step: str, part: str = "") -> Answer | None:
+        return self.answers.get(Page(step, part))
+
+    def answer(self, step: str, part: str = "") -> Answer:
+        if (answer := self.find(step, part)) is None:
+            raise Unanswered(str(Page(step, part)))
+        return answer
+
+    def steps(self, task_type: type[T]) -> Iterator[T]:
+        return (step for step in self.study.steps if isinstance(step, task_type))
+
+    def step(self, task_type: type[T]) -> T:
+        return next(self.steps(task_type))
+
+    def rng(self, purpose: str) -> np.random.Generator:
+        """The same chance for the same person and purpose, on every server and at every visit."""
+        return np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])

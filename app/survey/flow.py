@@ -1,0 +1,67 @@
+"""The way through a study: a pure function of its definition, the answers and the participant's seed."""
+
+from dataclasses import dataclass, replace
+
+from app.survey.context import Answer, Context, Page, Unanswered
+from app.survey.outcome import Status
+
+
+@dataclass(frozen=True)
+class Route:
+    pages: tuple[Page, ...]
+    """Every page that may be opened: the answered ones, then the current one."""
+    status: Status
+
+    @property
+    def current(self) -> Page | None:
+        return self.pages[-1] if self.status is Status.STARTED else None
+
+    def before(self, page: Page) -> Page | None:
+        index = self.pages.index(page)
+        return self.pages[index - 1] if index else None
+
+    def after(self, page: Page) -> Page:
+        return self.pages[min(self.pages.index(page) + 1, len(self.pages) - 1)]
+
+
+def route(context: Context) -> Route:
+    pages = []
+    for step in context.study.steps:
+        for part in step.parts(context):
+            pages.append(Page(step.id, part))
+            answer = context.answers.get(pages[-1])
+            if answer is None:
+                return Route(tuple(pages), Status.STARTED)
+            if outcome := step.outcome(answer.value):
+                return Route(tuple(pages), outcome)
+    return Route(tuple(pages), Status.COMPLETE)
+
+
+def with_answer(context: Context, page: Page, answer: Answer) -> Context:
+    """The context after an answer. A changed answer takes those that depended on it away with it.
+
+    An answer depended on it if its page is no longer reached, or would now show something else.
+    """
+    given = {**context.answers, page: answer}
+    if page not in context.answers:
+        return replace(context, answers=given)
+
+    standing: dict[Page, Answer] = {}
+    replayed = replace(context, answers=standing)
+    for step in context.study.steps:
+        try:
+            for part in step.parts(replayed):
+                old = given.get(Page(step.id, part))
+                if old is not None and old.shown == step.show(part, replayed):
+                    standing[Page(step.id, part)] = old
+        except Unanswered:
+            continue
+    return replayed
+
+
+def progress(context: Context, way: Route, page: Page) -> int:
+    """Per cent done on reaching a page. It jumps ahead where a step turns out short, and never goes back."""
+    counts = {step.id: step.page_count(context.instrument) for step in context.study.steps}
+    earlier_steps = sum(list(counts.values())[: list(counts).index(page.step)])
+    within_step = sum(other.step == page.step for other in way.pages[: way.pages.index(page)])
+    return round(100 * (earlier_steps + within_step) / sum(counts.values()))

@@ -1,0 +1,33 @@
+"""Ready-made studies to start from."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from app.errors import InputError
+from app.health.instrument import Instrument
+from app.health.library import builtin_instrument
+from app.survey.study import Study
+
+_FOLDER = Path(__file__).parent
+
+
+def template_names() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("*.yaml"))
+
+
+def demo_slugs() -> list[str]:
+    return [f"{name}-demo" for name in template_names()]
+
+
+def from_template(name: str, instrument: Instrument | None = None, **settings: Any) -> Study:
+    """A template's study, on another instrument if one is given, and with top-level settings replaced."""
+    if name not in template_names():
+        raise InputError(f"there is no template '{name}'; choose {', '.join(template_names())}")
+    definition = yaml.safe_load((_FOLDER / f"{name}.yaml").read_text(encoding="utf-8"))
+    if instrument is not None:
+        if instrument.parameters != builtin_instrument(definition["instrument"]).parameters:
+            definition["ending"].pop("reference_set", None)
+        definition["instrument"] = instrument
+    return Study.model_validate(definition | settings)

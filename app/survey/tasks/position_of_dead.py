@@ -1,0 +1,118 @@
+"""OPUF: where dead lies among the person's states, which anchors their function.
+
+The worst state is compared with being dead. Whoever prefers the state places it on the Dead-VAS. The others
+search for the state that equals dead or, under `method: vas`, place dead on a second scale.
+"""
+
+from collections.abc import Iterator
+from dataclasses import astuple
+from itertools import count
+from typing import Literal
+
+from app.health.instrument import Instrument, state_code
+from app.methods.opuf_search import BISECTIONS, Interval
+from app.model import Identifier
+from app.survey.context import Answer, Context, Json
+from app.survey.forms import Form, Message
+from app.survey.person import Person
+from app.survey.task import Column, Task
+from app.survey.tasks.swing_weights import personal_ranking
+
+_CHOICES = ("state", "dead")
+
+
+class PositionOfDead(Task):
+    """OPUF position of dead and Dead-VAS"""
+
+    type: Literal["position_of_dead"] = "position_of_dead"
+    id: Identifier = "dead"
+    once = True
+    requires = ("level_rating", "swing_weights")
+
+    method: Literal["search", "vas"] = "search"
+    """For those who prefer dead to the worst state: a binary search, or one more scale."""
+    can_decline: bool = False
+    """Offer to skip the questions about death. Whoever skips them has no anchor."""
+
+    def parts(self, context: Context) -> Iterator[str]:
+        yield "1"
+        first = context.answer(self.id, "1").value
+        if first.get("declined"):
+            return
+        if first["choice"] == "state":
+            yield "worst_vas"
+        elif self.method == "vas":
+            yield "dead_vas"
+        else:
+            for number in count(2):
+                yield str(number)
+                answer = context.answer(self.id, str(number))
+                if answer.value.get("declined") or _equal_to_dead(answer):
+                    return
+
+    def page_count(self, instrument: Instrument) -> int:
+        return 1 + BISECTIONS if self.method == "search" else 2
+
+    def show(self, part: str, context: Context) -> Json:
+        worst = state_code(context.instrument.worst)
+        if not part.isdigit():
+            return {"state": worst, "scale": part}
+        if part == "1":
+            return {"state": worst}
+
+        ranking = personal_ranking(context)
+        interval = Interval(0, len(ranking) - 1)
+        for earlier in range(2, int(part)):
+            interval = interval.narrowed(context.answer(self.id, str(earlier)).value["choice"] == "state")
+        # The anchor that each choice would settle on is stored with the page, so that a stored
+        # answer keeps its meaning and analysis never has to rank anyone's states again.
+        anchors = {}
+        for choice in _CHOICES:
+            rest = interval.narrowed(choice == "state")
+            if int(part) > BISECTIONS or not rest.divisible:
+                anchors[choice] = state_code(ranking.state(rest.midpoint))
+        state = state_code(ranking.state(interval.midpoint))
+        return {"state": state, "interval": list(astuple(interval)), "anchors": anchors}
+
+    def parse(self, shown: Json, form: Form, context: Context) -> Json:
+        if self.can_decline and form.get("declined"):
+            return {"declined": "yes"}
+        if scale := shown.get("scale"):
+            return form.checked({scale: form.scale(scale, Message("Choose a point on the scale."))})
+        return form.checked({"choice": form.choice("choice", _CHOICES, Message("Choose A or B."))})
+
+    def columns(self, instrument: Instrument) -> list[Column]:
+        return [
+            Column("dead_state", "The state that equals dead, from the search"),
+            Column("worst_vas", "The worst state between dead (0) and full health (100)"),
+            Column("dead_vas", "Dead between the worst state (0) and full health (100)"),
+            Column("dead_declined", "Declined the questions about death"),
+        ]
+
+    def record(self, context: Context) -> Json:
+        record: Json = {}
+        for page, answer in context.answers.items():
+            if page.step != self.id:
+                continue
+            if answer.value.get("declined"):
+                record["dead_declined"] = "yes"
+            elif "scale" in answer.shown:
+                record |= answer.value
+            elif state := _equal_to_dead(answer):
+                record["dead_state"] = state
+        return record
+
+    def simulate(self, shown: Json, person: Person, context: Context) -> Json:
+        value = person.value(context.instrument.parse_state(shown["state"]))
+        match shown.get("scale"):
+            case "worst_vas":
+                return {"worst_vas": person.point(100 * value)}
+            case "dead_vas":
+                return {"dead_vas": person.point(100 * value / (value - 1) if value < 0 else 0)}
+        return {"choice": "state" if person.prefers(value, 0) else "dead"}
+
+
+def _equal_to_dead(answer: Answer) -> str | None:
+    """The anchor, if this comparison ended the search."""
+    anchors: dict[str, str] = answer.shown.get("anchors", {})
+    return anchors.get(answer.value["choice"])

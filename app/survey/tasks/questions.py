@@ -1,0 +1,79 @@
+"""A page of general questions."""
+
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from app.health.instrument import Instrument
+from app.model import Markdown, Text
+from app.survey.context import Context, Json
+from app.survey.forms import Form
+from app.survey.person import Person
+from app.survey.questions import AnyQuestion, FreeText, Question, Reply
+from app.survey.task import Column, Task
+
+
+class Questions(Task):
+    """A page of questions"""
+
+    type: Literal["questions"] = "questions"
+
+    title: Text = "About you"
+    text: Markdown = ""
+    questions: Annotated[tuple[AnyQuestion, ...], Field(min_length=1, max_length=100)]
+
+    def check(self, instrument: Instrument, earlier: Sequence[Task]) -> None:
+        asked: dict[str, Question] = {
+            q.id: q for s in earlier if isinstance(s, Questions) for q in s.questions
+        }
+        for question in self.questions:
+            if question.show_if:
+                question.show_if.check(asked)
+            asked[question.id] = question
+
+    def parts(self, context: Context) -> Iterable[str]:
+        return ("",) if self.show("", context)["questions"] else ()
+
+    def show(self, part: str, context: Context) -> Json:
+        """The questions that earlier pages leave open. Conditions within the page are settled by `parse`."""
+        known = replies(context)
+        here = {question.id for question in self.questions}
+        shown: list[str] = []
+        for question in self.questions:
+            condition = question.show_if
+            if not condition or (
+                condition.question in shown if condition.question in here else condition.holds(known)
+            ):
+                shown.append(question.id)
+        return {"questions": shown}
+
+    def asked(self, shown: Json) -> dict[str, Question]:
+        return {question.id: question for question in self.questions if question.id in shown["questions"]}
+
+    def parse(self, shown: Json, form: Form, context: Context) -> Json:
+        asked = self.asked(shown)
+        given: dict[str, Reply] = {}
+        for question in asked.values():
+            condition = question.show_if
+            if not condition or condition.question not in asked or condition.holds(given):
+                given[question.id] = question.read(form)
+        return form.checked({asked[name].field: reply for name, reply in given.items()})
+
+    def replies(self, context: Context) -> dict[str, Reply]:
+        value = self.given(context)
+        return {question.id: value.get(question.field) for question in self.questions}
+
+    def columns(self, instrument: Instrument) -> list[Column]:
+        return [Column(q.id, q.text, free_text=isinstance(q, FreeText)) for q in self.questions]
+
+    def record(self, context: Context) -> Json:
+        return {name: "|".join(r) if isinstance(r, list) else r for name, r in self.replies(context).items()}
+
+    def simulate(self, shown: Json, person: Person, context: Context) -> Json:
+        return {question.field: question.simulate(person.rng) for question in self.asked(shown).values()}
+
+
+def replies(context: Context) -> dict[str, Reply]:
+    """The reply to every question of the study, None where there is none."""
+    return {name: r for step in context.steps(Questions) for name, r in step.replies(context).items()}
