@@ -1,0 +1,154 @@
+"""What a participant is shown of their own OPUF results, beside the group's and a published set."""
+
+from dataclasses import dataclass
+from typing import Self
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from app.analysis.records import contexts
+from app.fieldwork.visits import Visit
+from app.health.instrument import Instrument, State
+from app.health.library import published_value_set
+from app.health.states import Floats, level_table, sum_terms
+from app.health.value_set import ValueSet
+from app.methods.opuf import scaled_disutilities, utility_range
+from app.store import participants
+from app.store.database import Database
+from app.store.participants import Cohort
+from app.survey.context import Context
+from app.survey.tasks.dimension_ranking import DimensionRanking
+from app.survey.tasks.level_rating import LevelRating
+from app.survey.tasks.position_of_dead import PositionOfDead
+from app.survey.tasks.swing_weights import SwingWeights
+
+# A mean of fewer could give away what one other person answered.
+SMALLEST_GROUP = 10
+# The group is read again once it has grown by this share, so the cost per finished survey stays constant.
+_REFRESH_GROWTH = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One voice on the results page: a person, a group or a published set."""
+
+    shares: Floats  # (D,) each dimension's share of the whole swing
+    ratings: Floats  # (P,) 100 best, 0 worst
+    coefficients: Floats  # (P,) NaN without a usable anchor
+
+    @classmethod
+    def of_person(cls, context: Context) -> Self:
+        instrument = context.instrument
+        weights = np.array(context.step(SwingWeights).weights(context), dtype=float)
+        ratings = np.array(context.step(LevelRating).ratings(context), dtype=float)
+        scaled = scaled_disutilities(instrument.level_counts, weights, ratings)
+        anchor = context.step(PositionOfDead).record(context)
+        at_dead = np.nan
+        if "dead_state" in anchor:
+            at_dead = sum_terms(
+                instrument.level_counts, scaled, instrument.parse_state(anchor["dead_state"])
+            )[0]
+        span = utility_range(at_dead, anchor.get("worst_vas", np.nan), anchor.get("dead_vas", np.nan))
+        return cls(weights / weights.sum(), ratings, -(span if np.isfinite(span) else np.nan) * scaled)
+
+    @classmethod
+    def of_value_set(cls, value_set: ValueSet) -> Self:
+        counts = np.array(value_set.instrument.level_counts)
+        swings = value_set.coefficients[np.cumsum(counts - 1) - 1]
+        ratings = 100 * (1 - value_set.coefficients / np.repeat(swings, counts - 1))
+        return cls(swings / swings.sum(), ratings, value_set.coefficients)
+
+    @property
+    def anchored(self) -> bool:
+        return not np.isnan(self.coefficients).any()
+
+
+@dataclass(frozen=True)
+class Feedback:
+    """Lists of numbers have an entry per voice: the person, then the group and the reference, if shown."""
+
+    group_size: int
+    """0 while the group is too small to show."""
+    reference: ValueSet | None
+    importance: list[tuple[str, list[float]]]
+    """Dimension names in the person's ranking, with shares in per cent."""
+    ratings: list[tuple[str, list[float]]]
+    states: list[tuple[State, list[float]]]
+    """Empty if the person has no usable anchor."""
+
+
+@dataclass(frozen=True)
+class _Group:
+    completed: int
+    size: int
+    profile: Profile | None
+
+
+_groups: WeakKeyDictionary[Database, dict[int, _Group]] = WeakKeyDictionary()
+
+
+def feedback(database: Database, visit: Visit) -> Feedback | None:
+    """None for a study without the OPUF steps."""
+    context, study, instrument = visit.context, visit.version.study, visit.context.instrument
+    if not study.has(PositionOfDead):
+        return None
+    group = _group(database, visit.version.study_id)
+    reference = published_value_set(study.ending.reference_set) if study.ending.reference_set else None
+    voices = [Profile.of_person(context)]
+    voices += [group.profile] if group.profile else []
+    voices += [Profile.of_value_set(reference)] if reference else []
+
+    shares = dict(
+        zip(instrument.dimension_ids, np.array([100 * v.shares for v in voices]).T.tolist(), strict=True)
+    )
+    order = context.step(DimensionRanking).order(context)
+    states = example_states(instrument) if voices[0].anchored else []
+    return Feedback(
+        group_size=group.size if group.profile else 0,
+        reference=reference,
+        importance=[(instrument.dimension(d).name, shares[d]) for d in order],
+        ratings=_ratings(instrument, context.step(LevelRating).shared(instrument), voices),
+        states=[(s, [ValueSet(instrument, v.coefficients).value(s) for v in voices]) for s in states],
+    )
+
+
+def example_states(instrument: Instrument) -> list[State]:
+    """Four states evenly spaced in severity: 22222, 33333, 44444 and 55555 on five levels."""
+    counts = instrument.level_counts
+    steps = sorted((level / (count - 1), d) for d, count in enumerate(counts) for level in range(1, count))
+    taken = sorted({-(-len(steps) * quarter // 4) for quarter in range(1, 5)})
+    return [tuple(1 + sum(d == moved for _, moved in steps[:n]) for d in range(len(counts))) for n in taken]
+
+
+def _ratings(instrument: Instrument, shared: bool, voices: list[Profile]) -> list[tuple[str, list[float]]]:
+    table = level_table(
+        instrument.level_counts, np.array([voice.ratings for voice in voices])
+    )  # (voice, D, level)
+    if shared:
+        middle = enumerate(instrument.level_names[1:-1], start=2)
+        return [(name, table[:, :, level].mean(axis=1).tolist()) for level, name in middle]
+    return [
+        (label, table[:, d, level].tolist())
+        for d, dimension in enumerate(instrument.dimensions)
+        for level, label in enumerate(dimension.levels[1:-1], start=2)
+    ]
+
+
+def _group(database: Database, study_id: int) -> _Group:
+    """The mean of the real participants who finished with a usable anchor, as in the group set."""
+    cohort = Cohort(study_id)
+    with database.read() as transaction:
+        completed, _ = participants.completed_stamp(transaction, cohort)
+    cache = _groups.setdefault(database, {})
+    known = cache.get(study_id)
+    if known and known.completed <= completed <= known.completed * (1 + _REFRESH_GROWTH):
+        return known
+    if known and known.profile and known.completed < completed:
+        # Those who finish while it is read again take the old group instead of reading it too.
+        cache[study_id] = _Group(completed, known.size, known.profile)
+
+    people = (Profile.of_person(c) for _, _, c in contexts(database, cohort) if c.study.has(PositionOfDead))
+    usable = [(person.shares, person.ratings, person.coefficients) for person in people if person.anchored]
+    mean = Profile(*(np.mean(part, axis=0) for part in zip(*usable, strict=True))) if usable else None
+    cache[study_id] = _Group(completed, len(usable), mean if len(usable) >= SMALLEST_GROUP else None)
+    return cache[study_id]

@@ -1,0 +1,70 @@
+"""Stored answers as one record per participant, read in batches so that memory stays flat."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+
+from app.store import answers, participants, studies
+from app.store.database import Database
+from app.store.participants import Cohort, Participant
+from app.store.studies import Version
+from app.survey.context import Context, Json
+from app.survey.outcome import Status
+from app.survey.task import Column
+
+_BATCH = 500
+
+
+def batches(database: Database, cohort: Cohort, statuses: Collection[Status]) -> Iterator[list[int]]:
+    with database.read() as transaction:
+        ids = participants.ids(transaction, cohort, statuses)
+    return (ids[first : first + _BATCH] for first in range(0, len(ids), _BATCH))
+
+
+def contexts(
+    database: Database, cohort: Cohort, statuses: Collection[Status] = (Status.COMPLETE,)
+) -> Iterator[tuple[Participant, Version, Context]]:
+    """No connection is held between batches, so a slow download blocks nobody."""
+    for ids in batches(database, cohort, statuses):
+        with database.read() as transaction:
+            people = participants.by_ids(transaction, ids)
+            standing = answers.standing_of(transaction, ids)
+            versions = {v: studies.version(transaction, v) for v in {person.version_id for person in people}}
+        for person in people:
+            version = versions[person.version_id]
+            yield person, version, Context(version.study, person.seed, standing[person.id])
+
+
+def columns(database: Database, study_id: int) -> list[Column]:
+    """The columns of every version: the latest one's first, then any that it dropped."""
+    with database.read() as transaction:
+        versions = studies.versions(transaction, study_id)
+    found: dict[str, Column] = {}
+    for version in reversed(versions):
+        for column in version.study.columns:
+            found.setdefault(column.name, column)
+    return list(found.values())
+
+
+def record(participant: Participant, version: Version, context: Context) -> Json:
+    milliseconds: Counter[str] = Counter()
+    for page, answer in context.answers.items():
+        milliseconds[f"seconds_{page.step}"] += round(1000 * answer.seconds)
+    finished = participant.status != Status.STARTED
+    fields: Json = {
+        "respondent": participant.id,
+        "simulated": int(participant.simulated),
+        "status": participant.status,
+        "version": version.number,
+        "started_at": participant.started_at.isoformat(timespec="seconds"),
+        "finished_at": participant.updated_at.isoformat(timespec="seconds") if finished else None,
+        "seconds": milliseconds.total() / 1000,
+    }
+    for step in version.study.steps:
+        fields |= step.record(context)
+    return fields | {name: total / 1000 for name, total in milliseconds.items()}
+
+
+def records(
+    database: Database, cohort: Cohort, statuses: Collection[Status] = (Status.COMPLETE,)
+) -> Iterator[Json]:
+    return (record(*entry) for entry in contexts(database, cohort, statuses))

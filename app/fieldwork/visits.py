@@ -1,0 +1,41 @@
+"""A participant at the door: who they are, on which version, and how far they have come."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from app.fieldwork.tokens import token_hash
+from app.store import answers, participants, studies
+from app.store.database import Transaction
+from app.store.participants import Participant
+from app.store.studies import Version
+from app.survey import flow
+from app.survey.context import Context
+
+
+@dataclass(frozen=True)
+class Visit:
+    token: str
+    version: Version
+    participant: Participant | None
+    """None until their first page is saved: looking at a study stores nothing."""
+    context: Context
+
+    @cached_property
+    def route(self) -> flow.Route:
+        return flow.route(self.context)
+
+
+def first_visit(version: Version, token: str) -> Visit:
+    # The consent page draws nothing by chance, so the real seed can wait for enrolment.
+    return Visit(token, version, None, Context(version.study, 0, {}))
+
+
+def find_visit(transaction: Transaction, slug: str, token: str, *, lock: bool = False) -> Visit | None:
+    participant = participants.by_token(transaction, token_hash(token), lock=lock)
+    if participant is None:
+        return None
+    version = studies.version(transaction, participant.version_id)
+    if version.study.slug != slug:
+        return None
+    context = Context(version.study, participant.seed, answers.standing(transaction, participant.id))
+    return Visit(token, version, participant, context)

@@ -1,0 +1,102 @@
+"""Connections and transactions, alike on SQLite and PostgreSQL."""
+
+import sqlite3
+import threading
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sqlalchemy import URL, Connection, create_engine, event, exc, func, make_url, select
+
+from app.errors import InputError
+
+Transaction = Connection
+
+_WAIT_SECONDS = 15
+
+
+class Unavailable(Exception):
+    """The database is busy, full or away. Trying again is safe."""
+
+
+class Database:
+    def __init__(self, address: str) -> None:
+        url = _parse(address)
+        self.is_sqlite = url.get_backend_name() == "sqlite"
+        # SQLite has one writer. Queueing for it here is much quicker than its own sleep-and-retry.
+        self._writer = threading.Lock()
+        # Errors leave out their parameters, because those are people's answers and errors get logged.
+        common = {"hide_parameters": True, "pool_timeout": _WAIT_SECONDS}
+        if self.is_sqlite:
+            Path(str(url.database)).parent.mkdir(parents=True, exist_ok=True)
+            options = {"timeout": _WAIT_SECONDS, "isolation_level": None, "check_same_thread": False}
+            self.engine = create_engine(url, connect_args=options, pool_size=16, max_overflow=48, **common)
+            event.listen(self.engine, "connect", _configure_sqlite)
+        else:
+            options = {"connect_timeout": 5}
+            self.engine = create_engine(url, connect_args=options, pool_size=10, pool_pre_ping=True, **common)
+
+    @contextmanager
+    def read(self) -> Iterator[Transaction]:
+        try:
+            with self.engine.connect() as connection:
+                yield connection
+        except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
+            raise Unavailable(str(getattr(error, "orig", error))) from error
+
+    @contextmanager
+    def write(self) -> Iterator[Transaction]:
+        """One transaction, on disk when the block ends."""
+        if self.is_sqlite and not self._writer.acquire(timeout=_WAIT_SECONDS):
+            raise Unavailable("the database is busy")
+        try:
+            with self.read() as connection:
+                if self.is_sqlite:
+                    # Taking the write lock first means that what is read stays true until the commit.
+                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                yield connection
+                connection.commit()
+        finally:
+            if self.is_sqlite:
+                self._writer.release()
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def lock(transaction: Transaction, name: str) -> None:
+    """Wait until no other write transaction holds this name. On SQLite, none runs beside this one anyway."""
+    if transaction.dialect.name == "postgresql":
+        transaction.execute(select(func.pg_advisory_xact_lock(zlib.crc32(name.encode()))))
+
+
+def _parse(address: str) -> URL:
+    try:
+        url = make_url(address)
+    except (exc.ArgumentError, ValueError):
+        url = None
+    if url and url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url and url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+        return url
+    raise InputError(
+        "QALIBRATE_DATABASE_URL must look like sqlite:///folder/file.db or postgresql://user:password@host/name"
+    )
+
+
+def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    deadline = time.monotonic() + _WAIT_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            break
+        except sqlite3.OperationalError as error:
+            # Switching a new file to WAL ignores the busy timeout when two servers start at once.
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)
+    # FULL: an acknowledged answer survives a power cut, not only a crash.
+    connection.execute("PRAGMA synchronous = FULL")
+    connection.execute("PRAGMA foreign_keys = ON")

@@ -1,0 +1,113 @@
+"""Participants, and the counts by which a study's data are known to have changed."""
+
+from collections import Counter
+from collections.abc import Collection
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Row, bindparam, delete, func, insert, select, update
+
+from app.store.database import Transaction
+from app.store.schema import answers, now, participants
+from app.survey.flow import Route
+from app.survey.outcome import Status
+
+
+class Participant(NamedTuple):
+    id: int
+    study_id: int
+    version_id: int
+    seed: int
+    simulated: bool
+    status: str
+    page: str | None
+    """The page they are on, or None once they have finished."""
+    started_at: datetime
+    updated_at: datetime
+
+
+class Cohort(NamedTuple):
+    """A study's real participants or its simulated ones. No query takes both."""
+
+    study_id: int
+    simulated: bool = False
+
+
+_FIELDS = [participants.c[name] for name in Participant._fields]
+_BY_TOKEN = select(*_FIELDS).where(participants.c.token_hash == bindparam("token_hash"))
+_BY_TOKEN_LOCKED = _BY_TOKEN.with_for_update()
+_ADD = insert(participants).returning(*_FIELDS)
+_MOVE = update(participants).where(participants.c.id == bindparam("participant"))
+
+
+def _participant(row: Row[*tuple[Any, ...]] | None) -> Participant | None:
+    return Participant(*row) if row else None
+
+
+def _in(cohort: Cohort) -> ColumnElement[bool]:
+    return (participants.c.study_id == cohort.study_id) & (participants.c.simulated == cohort.simulated)
+
+
+def by_token(transaction: Transaction, token_hash: str, *, lock: bool = False) -> Participant | None:
+    """With `lock`, this person's other requests wait until the transaction ends."""
+    return _participant(
+        transaction.execute(_BY_TOKEN_LOCKED if lock else _BY_TOKEN, {"token_hash": token_hash}).first()
+    )
+
+
+def by_id(transaction: Transaction, study_id: int, participant_id: int) -> Participant | None:
+    query = select(*_FIELDS).where(participants.c.study_id == study_id, participants.c.id == participant_id)
+    return _participant(transaction.execute(query).first()) if 0 < participant_id < 2**31 else None
+
+
+def add(
+    transaction: Transaction, cohort: Cohort, version_id: int, seed: int, token_hash: str | None
+) -> Participant:
+    moment = now()
+    values = {
+        "version_id": version_id,
+        "seed": seed,
+        "token_hash": token_hash,
+        "status": Status.STARTED.value,
+    }
+    row = transaction.execute(_ADD, cohort._asdict() | values | {"started_at": moment, "updated_at": moment})
+    return Participant(*row.one())
+
+
+def move(transaction: Transaction, participant_id: int, route: Route) -> None:
+    page = str(route.current) if route.current else None
+    values = {"status": route.status.value, "page": page, "updated_at": now()}
+    transaction.execute(_MOVE, {"participant": participant_id} | values)
+
+
+def count(transaction: Transaction, cohort: Cohort) -> Counter[str]:
+    """How many have each status."""
+    query = select(participants.c.status, func.count()).where(_in(cohort)).group_by(participants.c.status)
+    return Counter(dict(transaction.execute(query).all()))
+
+
+def completed_stamp(transaction: Transaction, cohort: Cohort) -> tuple[int, int]:
+    """The number of completed surveys, and a checksum. They never change, so this keys caches."""
+    query = select(func.count(), func.sum(participants.c.id))
+    number, total = transaction.execute(
+        query.where(_in(cohort), participants.c.status == Status.COMPLETE)
+    ).one()
+    return number, total or 0
+
+
+def ids(transaction: Transaction, cohort: Cohort, statuses: Collection[Status] = tuple(Status)) -> list[int]:
+    query = select(participants.c.id).where(_in(cohort), participants.c.status.in_(statuses))
+    return list(transaction.scalars(query.order_by(participants.c.id)))
+
+
+def by_ids(transaction: Transaction, participant_ids: Collection[int]) -> list[Participant]:
+    query = select(*_FIELDS).where(participants.c.id.in_(participant_ids)).order_by(participants.c.id)
+    return [Participant(*row) for row in transaction.execute(query)]
+
+
+def remove_simulated(transaction: Transaction, study_id: int) -> int:
+    simulated = _in(Cohort(study_id, simulated=True))
+    transaction.execute(
+        delete(answers).where(answers.c.participant_id.in_(select(participants.c.id).where(simulated)))
+    )
+    return transaction.execute(delete(participants).where(simulated)).rowcount

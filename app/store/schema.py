@@ -1,0 +1,141 @@
+"""The tables. Every change here needs a migration; a test checks that the two agree."""
+
+from datetime import UTC, datetime
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    MetaData,
+    String,
+    Table,
+    TypeDecorator,
+    UniqueConstraint,
+    text,
+)
+
+
+class Moment(TypeDecorator[datetime]):
+    """UTC in and out. It is stored without a zone, which SQLite would drop anyway."""
+
+    impl = DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.replace(tzinfo=UTC)
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+
+secrets = Table(
+    "secrets",
+    metadata,
+    Column("name", String, primary_key=True),
+    Column("value", String, nullable=False),
+)
+
+studies = Table(
+    "studies",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("slug", String, nullable=False, unique=True),
+    Column("created_at", Moment, nullable=False, default=now),
+    sqlite_autoincrement=True,
+)
+
+study_versions = Table(
+    "study_versions",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("study_id", ForeignKey("studies.id"), nullable=False),
+    Column("number", Integer, nullable=False),
+    Column("definition", JSON, nullable=False),
+    Column("created_at", Moment, nullable=False, default=now),
+    UniqueConstraint("study_id", "number"),
+    sqlite_autoincrement=True,
+)
+
+participants = Table(
+    "participants",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("study_id", ForeignKey("studies.id"), nullable=False),
+    Column("version_id", ForeignKey("study_versions.id"), nullable=False),
+    # Only the hash, so that a copy of the database opens nobody's survey. Simulated people have none.
+    Column("token_hash", String, unique=True),
+    Column("seed", BigInteger, nullable=False),
+    Column("simulated", Boolean, nullable=False),
+    Column("status", String, nullable=False),
+    Column("page", String),
+    Column("started_at", Moment, nullable=False),
+    Column("updated_at", Moment, nullable=False),
+    Index(None, "study_id", "simulated", "status"),
+    # A number that was in a download is never given to someone else.
+    sqlite_autoincrement=True,
+)
+
+answers = Table(
+    "answers",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("participant_id", ForeignKey("participants.id"), nullable=False, index=True),
+    Column("page", String, nullable=False),
+    Column("shown", JSON, nullable=False),
+    Column("value", JSON, nullable=False),
+    Column("seconds", Double, nullable=False),
+    Column("saved_at", Moment, nullable=False),
+    Column("superseded_at", Moment),
+    # The last line of defence against a duplicate: one standing answer per person and page.
+    Index(
+        "uq_answers_standing",
+        "participant_id",
+        "page",
+        unique=True,
+        sqlite_where=text("superseded_at IS NULL"),
+        postgresql_where=text("superseded_at IS NULL"),
+    ),
+)
+
+accounts = Table(
+    "accounts",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("email", String, nullable=False, unique=True),
+    Column("password_hash", String, nullable=False),
+    Column("role", String, nullable=False),
+    Column("created_at", Moment, nullable=False, default=now),
+    sqlite_autoincrement=True,
+)
+
+# Sign-ins and one-time links: secrets that are kept as hashes, expire, and can be revoked.
+credentials = Table(
+    "credentials",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("token_hash", String, nullable=False, unique=True),
+    Column("purpose", String, nullable=False),
+    Column("account_id", ForeignKey("accounts.id"), index=True),
+    Column("created_at", Moment, nullable=False, default=now),
+    Column("expires_at", Moment),
+)
