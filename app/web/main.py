@@ -1,0 +1,39 @@
+"""Assembles the web app. The database must be migrated already."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from fastapi import FastAPI
+from starlette.middleware.gzip import GZipMiddleware
+
+from app import __version__
+from app.resources import STATIC
+from app.settings import Settings
+from app.store.database import Database
+from app.store.secrets import secret
+from app.web import public
+from app.web.assets import Assets
+from app.web.headers import DefaultHeaders
+from app.web.installation import Installation
+from app.web.participant import routes as participant
+from app.web.problems import add_problem_pages
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    settings = settings or Settings()
+    database = Database(settings.database)
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        yield
+        database.close()
+
+    app = FastAPI(title="Qalibrate", version=__version__, lifespan=lifespan, openapi_url=None)
+    app.state.installation = Installation(settings, database, secret(database, "signing"))
+    app.include_router(participant.router)
+    app.include_router(public.router)
+    app.mount("/static", Assets(directory=STATIC))
+    add_problem_pages(app)
+    app.add_middleware(GZipMiddleware, compresslevel=5)
+    app.add_middleware(DefaultHeaders)
+    return app

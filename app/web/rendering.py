@@ -1,0 +1,66 @@
+"""Turns templates into responses. Everything is escaped unless it passes through `markdown`."""
+
+import hashlib
+from functools import cache, lru_cache
+from typing import Any
+
+import nh3
+from fastapi import Request
+from fastapi.responses import HTMLResponse, RedirectResponse
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markdown_it import MarkdownIt
+from markupsafe import Markup, escape
+
+from app.resources import STATIC, TEMPLATES
+from app.survey.forms import Message
+
+# No raw HTML, and no images, which would make a participant's browser contact a third party.
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+
+
+@lru_cache(maxsize=512)
+def markdown(text: str) -> Markup:
+    return Markup(nh3.clean(_MARKDOWN.render(text)))
+
+
+def say(text: str | Message, /, **values: object) -> Markup:
+    """`_` in templates: the product's own words to participants, with `{placeholders}` filled in."""
+    if isinstance(text, Message):
+        return say(text.text, **text.values)
+    return escape(text).format(**values) if values else escape(text)
+
+
+@cache
+def static_version() -> str:
+    """Part of every static address, so that browsers keep files for good and still get a new release."""
+    files = sorted(path for path in STATIC.rglob("*") if path.is_file())
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:10]
+
+
+environment = Environment(
+    loader=FileSystemLoader(TEMPLATES),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+environment.filters["markdown"] = markdown
+environment.globals["_"] = say
+
+
+def root(request: Request) -> str:
+    """The path prefix under which a proxy serves the app; every address starts with it."""
+    return str(request.scope.get("root_path", "")).rstrip("/")
+
+
+def render(request: Request, template: str, status: int = 200, /, **values: Any) -> HTMLResponse:
+    prefix = root(request)
+    html = environment.get_template(template).render(
+        request=request, root=prefix, static=f"{prefix}/static/{static_version()}", **values
+    )
+    return HTMLResponse(html, status)
+
+
+def redirect(request: Request, path: str) -> RedirectResponse:
+    return RedirectResponse(root(request) + path, status_code=303)
