@@ -1,10 +1,14 @@
 from pathlib import Path
 
+import hypothesis
 import pytest
-from hypothesis import settings
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
-settings.load_profile("seeded")
+pytest_plugins = ["tests.support.browser", "tests.support.postgres", "tests.support.site"]
+
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, database=None
+)
+hypothesis.settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,53 @@
+"""Real Chromium, with axe."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import sync_playwright
+
+PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
+DESKTOP = {"viewport": {"width": 1280, "height": 860}}
+
+_WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+_axe = Axe()
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    on_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    with sync_playwright() as playwright:
+        if not on_path and not Path(playwright.chromium.executable_path).exists():
+            (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+        browser = playwright.chromium.launch(executable_path=on_path)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def open_page(chromium):
+    """`open_page(PHONE)` gives a page in a new browser profile. Script and policy errors fail the test."""
+    contexts, errors = [], []
+
+    def open_page(device=DESKTOP, **options):
+        contexts.append(chromium.new_context(**device, reduced_motion="reduce", **options))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(20_000)
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.on("console", lambda line: "Content Security Policy" in line.text and errors.append(line.text))
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert errors == []
+
+
+def assert_accessible(page):
+    """No WCAG 2.2 AA violation, and no sideways scrolling."""
+    results = _axe.run(page, options={"runOnly": _WCAG, "resultTypes": ["violations"], "preload": False})
+    assert results.violations_count == 0, f"{page.url}\n{results.generate_report()}"
+    overflow = page.evaluate("document.documentElement.scrollWidth") - page.viewport_size["width"]
+    assert overflow <= 0, f"{page.url} is {overflow} px too wide"
