@@ -102,7 +102,7 @@ def save(
         result = save_page(site.database, slug, token, page, ticket, form)
     except Unavailable as error:
         log.error("A page could not be saved: %s", error)
-        return render(request, "participant/not_saved.html", 503, fields=form.fields)
+        return render(request, "participant/not_saved.html", 503, action=f"/s/{slug}/p/{token}/{page}", fields=form.fields)
 
     if result is None:
         return _unknown(request, slug)
