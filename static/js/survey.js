@@ -20,6 +20,9 @@ async function enhance() {
   }
 }
 
+/** Focus makes a screen reader read the new question, or the notice above it. */
+const announce = () => document.querySelector("[data-focus]")?.focus({ preventScroll: true });
+
 function sayNotSaved() {
   const notice = document.getElementById("not-saved");
   const button = document.querySelector("[data-retry]");
@@ -39,15 +42,16 @@ document.addEventListener("htmx:after:request", (event) => {
     event.preventDefault();
     return sayNotSaved();
   }
-  if (ctx.response.raw.redirected) forgetDraft();
+  const next = ctx.response.raw.headers.get("x-next-address");
+  if (next) ctx[ctx.push ? "push" : "replace"] = next;
+  if (next || ctx.response.raw.redirected) forgetDraft();
   else ctx.push = ctx.replace = "false";
 });
 
 document.addEventListener("htmx:after:swap", async () => {
   swappedAt = performance.now();
   scrollTo(0, 0);
-  // Focus makes a screen reader read the new question, or the notice above it.
-  document.querySelector("[data-focus]")?.focus({ preventScroll: true });
+  announce();
   await enhance();
 });
 
@@ -56,7 +60,8 @@ document.addEventListener("click", (event) => {
   if (event.detail > 1 && performance.now() - swappedAt < DOUBLE_CLICK_MS) {
     event.preventDefault();
     event.stopPropagation();
-  }
+    announce();
+  } else swappedAt = -Infinity;
 }, true);
 
 // An error's link leads to the control that stands in for its field, without adding to the history.

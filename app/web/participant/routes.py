@@ -102,7 +102,13 @@ def save(
         result = save_page(site.database, slug, token, page, ticket, form)
     except Unavailable as error:
         log.error("A page could not be saved: %s", error)
-        return render(request, "participant/not_saved.html", 503, action=f"/s/{slug}/p/{token}/{page}", fields=form.fields)
+        return render(
+            request,
+            "participant/not_saved.html",
+            503,
+            action=f"/s/{slug}/p/{token}/{page}",
+            fields=form.fields,
+        )
 
     if result is None:
         return _unknown(request, slug)
@@ -112,7 +118,13 @@ def save(
     if isinstance(result, Outdated):
         target = page if route.current and page in route.pages else route.current
         return redirect(request, f"{address(visit, target)}?outdated")
-    response = redirect(request, address(visit, route.after(page) if route.current else None))
+    following = route.after(page) if route.current else None
+    if following and "hx-request" in request.headers:
+        # The script can change the address itself, which spares the person a second round trip.
+        response = task_page(request, site, visit, following)
+        response.headers["x-next-address"] = root(request) + address(visit, following)
+    else:
+        response = redirect(request, address(visit, following))
     _remember(request, response, visit)
     return response
 

@@ -21,7 +21,8 @@ export default function verticalScale(root) {
       handle: make("span", { class: "handle", "aria-hidden": "true" }),
       join: joins.appendChild(document.createElementNS(SVG, "polyline")),
     };
-    const describe = (value) => (value === null ? root.dataset.untouched : fill(element.dataset.meaning, { value }));
+    const describe = (value) =>
+      value === null ? root.dataset.untouched : fill(element.dataset.meaning, { value, rest: 100 - value });
     item.point = new Point(element.querySelector("input"), describe, () => select(item));
     item.point.slider.setAttribute("aria-orientation", "vertical");
     item.point.slider.addEventListener("focus", () => select(item, true));
@@ -59,6 +60,8 @@ export default function verticalScale(root) {
       item.tag.parentElement.classList.toggle("active", item === active);
       item.join.setAttribute("points", "");
       item.handle.textContent = item.point.value;
+      // Handles can cover each other, so several labels carry their own numbers.
+      if (items.length > 1) item.tag.dataset.value = item.point.value ?? "";
       item.handle.style.top = `${100 - item.point.value}%`;
     }
     const shown = items.filter((item) => placed(item) || item.isBox).sort((a, b) => height(a) - height(b));

@@ -1,0 +1,52 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+from sqlalchemy import exc, text
+
+from app.errors import InputError
+from app.store import answers, participants
+from app.store.database import Database
+from app.store.migrate import migrate
+from app.store.participants import Cohort
+from app.store.schema import metadata
+from app.store.secrets import secret
+from app.survey.context import Answer, Page
+from tests.support.site import on_both_databases
+
+pytestmark = on_both_databases
+
+
+def test_the_migrations_give_the_schema(database):
+    with database.read() as transaction:
+        assert compare_metadata(MigrationContext.configure(transaction), metadata) == []
+
+
+def test_servers_that_start_at_once_migrate_once_and_share_a_key(settings):
+    def start(_):
+        database = Database(settings.database)
+        migrate(database)
+        key = secret(database, "signing")
+        database.close()
+        return key
+
+    with ThreadPoolExecutor(4) as pool:
+        assert len(set(pool.map(start, range(4)))) == 1
+
+
+def test_a_newer_database_is_refused(database):
+    with database.write() as transaction:
+        transaction.execute(text("UPDATE alembic_version SET version_num = '9999'"))
+    with pytest.raises(InputError, match="newer Qalibrate"):
+        migrate(database)
+
+
+def test_a_second_standing_answer_undoes_its_whole_transaction(database, add_study):
+    version = add_study()
+    with pytest.raises(exc.IntegrityError), database.write() as transaction:
+        person = participants.add(transaction, Cohort(version.study_id), version.id, 1, "hash")
+        for _ in range(2):
+            answers.add(transaction, person.id, {Page("consent"): Answer({}, {})})
+    with database.read() as transaction:
+        assert participants.ids(transaction, Cohort(version.study_id)) == []

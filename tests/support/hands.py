@@ -1,0 +1,148 @@
+"""Three ways to work a survey in Chromium: by touch, by keyboard alone, and without JavaScript."""
+
+from playwright.sync_api import expect
+
+from tests.support.browser import assert_accessible
+
+
+class Hands:
+    """`run` answers every page; subclasses say how a control is worked."""
+
+    def __init__(self, page):
+        self.page = page
+        self.checked = set()
+
+    @property
+    def name(self):
+        form = self.page.locator("form[data-draft]")
+        return form.get_attribute("action").rsplit("/", 1)[1] if form.count() else None
+
+    def ready(self):
+        self.page.wait_for_selector("#survey.ready:not([data-left])")
+
+    def check(self, moment):
+        """axe, once for each kind of page, before and after it is filled in."""
+        kind = (self.name or "").translate(str.maketrans("", "", "0123456789")), moment
+        if kind not in self.checked:
+            self.checked.add(kind)
+            assert_accessible(self.page)
+
+    def go_on(self):
+        self.page.evaluate("document.getElementById('survey').dataset.left = ''")
+        self.press(self.page.locator(".continue"))
+        self.ready()
+
+    def choose(self, name, value):
+        self.press(self.page.locator(f'label:has([name="{name}"][value="{value}"])'))
+
+    def fill_in(self, fields):
+        if any(name.startswith("rank_") for name in fields):
+            return self.rank(sorted(fields, key=fields.get))
+        for name, value in fields.items():
+            control = self.page.locator(f'[name="{name}"]').first
+            if value is None or control.is_disabled():
+                continue
+            if control.get_attribute("type") in ("radio", "checkbox"):
+                self.choose(name, value)
+            elif control.get_attribute("id") == name:
+                self.scale(name, value)
+            else:
+                self.write(control, value)
+        return None
+
+    def run(self, answer, until=None):
+        """`answer(page_name)` gives the fields to fill in."""
+        self.ready()
+        while (name := self.name) not in (until, None):
+            self.check("empty")
+            self.fill_in(answer(name))
+            self.check("filled")
+            self.go_on()
+            assert self.name != name, self.page.locator("main").inner_text()
+        self.check("empty")
+
+    def write(self, control, value):
+        control.fill(str(value))
+
+
+class Touch(Hands):
+    def press(self, target):
+        target.tap()
+
+    def scale(self, name, value):
+        vertical = self.page.locator(".scale-body").count()
+        frame = self.page.locator(f".vertical-scale:has(#{name}), .weight:has(#{name})")
+        frame.locator(".track").evaluate("track => track.scrollIntoView({block: 'center'})")
+        box = frame.locator(".track").bounding_box()
+        x, y = (0.5, 1 - value / 100) if vertical else (value / 100, 0.4)
+        self.page.touchscreen.tap(box["x"] + x * box["width"], box["y"] + y * box["height"])
+        expect(self.page.locator(f"#{name}")).not_to_have_value("")
+        missed = value - int(self.page.input_value(f"#{name}"))
+        assert abs(missed) <= 1
+        if missed:
+            frame.locator(".nudge").nth(missed > 0).tap()
+
+    def rank(self, names):
+        for name in names:
+            self.page.locator(f"li:has(#{name}) .rank-button").tap()
+
+
+class Keyboard(Hands):
+    def reach(self, target):
+        """Tabs onwards, round the page if need be, until the target or something in it has the focus."""
+        element = target.element_handle()
+        for _ in range(80):
+            if element.evaluate("element => element.contains(document.activeElement)"):
+                return
+            self.page.keyboard.press("Tab")
+        raise AssertionError(f"the keyboard cannot reach {target}")
+
+    def press(self, target):
+        self.reach(target)
+        self.page.keyboard.press("Enter")
+
+    def choose(self, name, value):
+        control = self.page.locator(f'[name="{name}"][value="{value}"]')
+        radio = control.get_attribute("type") == "radio"
+        self.reach(self.page.locator(f"fieldset#{name}") if radio else control)
+        for _ in range(12):
+            if control.evaluate("element => element === document.activeElement"):
+                break
+            self.page.keyboard.press("ArrowDown")
+        self.page.keyboard.press("Space")
+        expect(control).to_be_checked()
+
+    def scale(self, name, value):
+        self.reach(self.page.locator(f".scale-item:has(#{name}) .slider, .weight:has(#{name}) .slider"))
+        self.page.keyboard.type(str(max(value - 1, 0)))
+        self.page.keyboard.press("ArrowUp" if value else "Home")
+
+    def rank(self, names):
+        for name in names:
+            self.press(self.page.locator(f"li:has(#{name}) .rank-button"))
+
+    def write(self, control, value):
+        self.reach(control)
+        self.page.keyboard.type(str(value))
+
+
+class NoScript(Hands):
+    def ready(self):
+        self.page.wait_for_load_state()
+
+    def check(self, moment):
+        """axe is a script; `test_the_plain_forms_are_accessible` checks these pages."""
+
+    def press(self, target):
+        target.click()
+
+    def go_on(self):
+        with self.page.expect_navigation():
+            self.press(self.page.locator(".continue"))
+
+    def scale(self, name, value):
+        self.page.fill(f"#{name}", str(value))
+
+    def rank(self, names):
+        for place, name in enumerate(names, start=1):
+            self.page.select_option(f"#{name}", str(place))

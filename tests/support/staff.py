@@ -1,0 +1,62 @@
+"""Signed-in admins and researchers, and the command line."""
+
+import json
+import re
+from typing import NamedTuple
+
+import pytest
+from fastapi.testclient import TestClient
+
+from app.cli.main import main
+from app.fieldwork import accounts
+
+EMAIL, PASSWORD = "admin@example.org", "a long enough password"
+
+
+class Staff(TestClient):
+    def submit(self, path, fields=None, /, files=None, **more):
+        """Posts a form with the token that pages carry."""
+        csrf = re.search(r'name="csrf" value="(\w+)"', self.get("/studies").text)[1]
+        return self.post(path, data={"csrf": csrf, **(fields or {}), **more}, files=files)
+
+
+@pytest.fixture
+def admin(client, database):
+    staff = Staff(client.app)
+    page = staff.post(f"/setup/{accounts.setup_token(database)}", data={"email": EMAIL, "password": PASSWORD})
+    assert page.url.path == "/studies"
+    return staff
+
+
+def sign_in(page, address, email=EMAIL):
+    page.goto(f"{address}/sign-in")
+    page.get_by_label("Email address").fill(email)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Sign in").click()
+    page.wait_for_url("**/studies")
+
+
+class Run(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def qalibrate(capsys, monkeypatch, settings):
+    """Runs the command in this process, on the test's own installation."""
+    monkeypatch.setenv("QALIBRATE_DATA_DIR", str(settings.data_dir))
+    monkeypatch.setenv("QALIBRATE_DATABASE_URL", settings.database_url or "")
+
+    def run(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Run(stop.value.code, *capsys.readouterr())
+
+    return run
