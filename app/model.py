@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, StringConstraints
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
 
 class Frozen(BaseModel):
@@ -28,6 +28,7 @@ Identifier = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_]*$"
 Slug = Annotated[str, StringConstraints(pattern=r"^[a-z0-9][a-z0-9-]*$", max_length=60)]
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=500), Wording()]
 OptionalText = Annotated[str, StringConstraints(strip_whitespace=True, max_length=500), Wording()]
+Seed = Annotated[int, Field(ge=0, lt=2**63, description="Fixes all chance.")]
 Markdown = Annotated[str, StringConstraints(strip_whitespace=True, max_length=20_000), Wording(markdown=True)]
 
 

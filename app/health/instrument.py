@@ -35,7 +35,8 @@ class Dimension(Frozen):
             return data
         data = {"name": data["id"], **data}
         count = data.get("levels")
-        if isinstance(count, int):
+        if isinstance(count, int) or (isinstance(count, str) and count.isdecimal()):
+            count = int(count)
             if not 2 <= count <= MAX_LEVELS:
                 raise ValueError(f"a dimension has 2 to {MAX_LEVELS} levels, not {count}")
             data["levels"] = [f"{data['name']}: level {level}" for level in range(1, count + 1)]

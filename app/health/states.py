@@ -29,6 +29,13 @@ def representative_states(counts: tuple[int, ...], rng: np.random.Generator) -> 
     return sample
 
 
+def example_states(counts: tuple[int, ...]) -> list[tuple[int, ...]]:
+    """Four states evenly spaced in severity: 22222, 33333, 44444 and 55555 on five levels."""
+    steps = sorted((level / (count - 1), d) for d, count in enumerate(counts) for level in range(1, count))
+    taken = sorted({-(-len(steps) * quarter // 4) for quarter in range(1, 5)})
+    return [tuple(1 + sum(d == moved for _, moved in steps[:n]) for d in range(len(counts))) for n in taken]
+
+
 def level_table(counts: tuple[int, ...], coefficients: Floats) -> Floats:
     """Coefficients (..., P) as a look-up table (..., D, most levels + 1), indexed by the level itself."""
     table = np.zeros((*coefficients.shape[:-1], len(counts), max(counts) + 1))

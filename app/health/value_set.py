@@ -1,7 +1,7 @@
 """The one form in which every method, file and publication gives its values."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -26,6 +26,8 @@ class ValueSet:
     se: Floats | None = None
     name: str = ""
     citation: str = ""
+    draws: Floats | None = None
+    """(B, P) bootstrap or posterior draws of the coefficients."""
 
     @classmethod
     def from_mapping(
@@ -37,6 +39,10 @@ class ValueSet:
             raise InputError(f"no value is given for {', '.join(missing)}")
         estimates = np.array([coefficients[p] for p in instrument.parameters], dtype=np.float64)
         return cls(instrument, estimates, name=name, citation=citation)
+
+    def with_draws(self, draws: Floats) -> Self:
+        low, high = np.percentile(draws, [2.5, 97.5], axis=0)
+        return replace(self, low=low, high=high, se=draws.std(axis=0, ddof=1), draws=draws)
 
     def values(self, states: ArrayLike) -> Floats:
         """(n, D) states give (n,) values."""

@@ -1,4 +1,4 @@
-"""What OPUF asks after ratings and weights: validation pairs, and the search for the state that equals dead."""
+"""What OPUF asks after ratings and weights: validation pairs, and the search for dead."""
 
 from dataclasses import dataclass
 from functools import lru_cache

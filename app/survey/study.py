@@ -52,6 +52,7 @@ class Study(Frozen):
                 raise ValueError(f"step '{step.id}': {error}") from None
         if twice := repeated([column.name for column in self.columns]):
             raise ValueError(f"'{twice}' would name two columns in the downloads; choose another id")
+        self._check_opuf_columns()
         if name := self.ending.reference_set:
             published = published_value_set(name).instrument
             if published.parameters != self.instrument.parameters:
@@ -59,6 +60,15 @@ class Study(Frozen):
                     f"reference_set '{name}' is for {published.name}, not this study's instrument"
                 )
         return self
+
+    def _check_opuf_columns(self) -> None:
+        if any(step.type == "swing_weights" for step in self.steps):
+            for step in (step for step in self.steps if step.type not in ("swing_weights", "level_rating")):
+                for column in step.columns(self.instrument):
+                    if column.name.lower().startswith(("weight_", "rating_")):
+                        raise ValueError(
+                            f"'{column.name}' would be read as an OPUF answer; choose another id"
+                        )
 
     def _check_step(self, step: Task, earlier: tuple[Task, ...]) -> None:
         types = {other.type for other in earlier}

@@ -9,6 +9,7 @@ from app.errors import InputError
 from app.health.instrument import Instrument
 from app.health.library import builtin_instrument
 from app.survey.study import Study
+from app.tables.documents import validated
 
 _FOLDER = Path(__file__).parent
 
@@ -30,4 +31,4 @@ def from_template(name: str, instrument: Instrument | None = None, **settings: A
         if instrument.parameters != builtin_instrument(definition["instrument"]).parameters:
             definition["ending"].pop("reference_set", None)
         definition["instrument"] = instrument
-    return Study.model_validate(definition | settings)
+    return validated(Study, definition | settings)

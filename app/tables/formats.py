@@ -1,0 +1,125 @@
+"""Each kind of file as numbered rows of text."""
+
+import csv
+import io
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from typing import Any
+
+from app.errors import InputError
+from app.tables.source import Source
+from app.tables.table import cell_text
+
+MAX_UNZIPPED_BYTES = 1_000_000_000
+MAX_CELLS = 50_000_000
+
+csv.field_size_limit(10_000_000)
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: Iterable[tuple[int, list[str]]]
+    decimal_mark: str | None = None
+    likely_mark: str | None = None
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+
+def grids(source: Source) -> Iterator[Grid]:
+    """A workbook's sheets in order; one grid for any other file. The content decides, not the name."""
+    head = source.content[:16]
+    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        yield from _workbook(source)
+    elif head.startswith((b"$FL2", b"$FL3")):
+        yield _labelled(source, "read_sav", "SPSS")
+    elif head.startswith(b"<stata_dta>") or re.match(rb"[\x68-\x73][\x01\x02]\x01", head):
+        yield _labelled(source, "read_dta", "Stata")
+    else:
+        yield _delimited(source)
+
+
+def too_many_cells(source: Source) -> InputError:
+    return InputError(f"{source.name}: has more than the limit of {MAX_CELLS:,} cells")
+
+
+def _delimited(source: Source) -> Grid:
+    text, code_page = source.decode()
+    declared = re.match(r'"?sep=(.)"?[,;]*(\r\n|\r|\n)', text, re.IGNORECASE)
+    delimiter = declared[1] if declared else max(",;\t|", key=lambda mark: _fit(text[:100_000], mark))
+    notes = (f"{source.name} is not in Unicode; its text was read as {code_page}.",) if code_page else ()
+
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        lines = io.StringIO(text, newline="").readlines()
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        start = number = 0
+        try:
+            for number, row in enumerate(reader, start=1):
+                # A stray quote would swallow later rows, so a row of several lines must be well formed.
+                if reader.line_num > start + 1:
+                    list(csv.reader(lines[start : reader.line_num], reader.dialect, strict=True))
+                start = reader.line_num
+                if not (declared and number == 1):
+                    yield number, row
+        except csv.Error:
+            raise InputError(f"{source.name}, row {number}: a quotation mark is not closed") from None
+
+    return Grid(rows(), likely_mark="," if delimiter == ";" else ".", notes=notes)
+
+
+def _fit(sample: str, delimiter: str) -> tuple[int, int]:
+    """How many rows are as wide as a row of words that could be their header; then that width."""
+    try:
+        reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
+        rows = [row for row in islice(reader, 200) if any(row)]
+    except csv.Error:
+        return 0, 0
+    headers = {len(row) for row in rows[:30] if sum(cell.strip()[:1].isalpha() for cell in row) > 1}
+    widths = Counter(len(row) for row in rows if len(row) in headers)
+    return max(((count, width) for width, count in widths.items()), default=(0, 0))
+
+
+def _workbook(source: Source) -> Iterator[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        if source.content.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+                if sum(entry.file_size for entry in archive.infolist()) > MAX_UNZIPPED_BYTES:
+                    limit = MAX_UNZIPPED_BYTES // 10**6
+                    raise InputError(f"{source.name}: unzips to more than the limit of {limit:,} MB")
+        book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
+        names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+        for name in names:
+            sheet = book.get_sheet_by_name(name)
+            if sheet.total_height * sheet.total_width > MAX_CELLS:
+                raise too_many_cells(source)
+            rows = ([cell_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False))
+            notes = (f"{source.name} has several sheets; '{name}' was read.",) if len(names) > 1 else ()
+            yield Grid(enumerate(rows, start=1), ".", notes=notes)
+    except (CalamineError, zipfile.BadZipFile, NotImplementedError, OSError) as error:
+        raise InputError(f"{source.name}: is not a readable workbook: {error}") from None
+
+
+def _labelled(source: Source, function: str, program: str) -> Grid:
+    import pyreadstat
+
+    read = getattr(pyreadstat, function)
+    try:
+        _, about = read(io.BytesIO(source.content), metadataonly=True, output_format="dict")
+        if (about.number_rows or 0) * about.number_columns > MAX_CELLS:
+            raise too_many_cells(source)
+        data, about = read(io.BytesIO(source.content), output_format="dict")
+    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
+        raise InputError(f"{source.name}: is not a readable {program} file: {error}") from None
+    labels = {
+        name: {cell_text(code): label for code, label in codes.items()}
+        for name, codes in about.variable_value_labels.items()
+    }
+    cases: Iterable[Any] = zip(*data.values(), strict=True)
+    # These programs number the cases from 1, and show the names apart.
+    rows = enumerate([cell_text(cell) for cell in row] for row in chain([list(data)], cases))
+    return Grid(rows, ".", labels=labels)

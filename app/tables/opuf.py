@@ -1,0 +1,89 @@
+"""The OPUF layout: one row per respondent, with weights, ratings and an anchor."""
+
+import re
+
+import numpy as np
+from pydantic import ValidationError
+
+from app.health.instrument import Instrument
+from app.health.library import builtin_instrument, instrument_names
+from app.health.states import Floats
+from app.methods.opuf_group import Answers
+from app.tables.documents import causes, describe
+from app.tables.table import Table, key
+
+ANCHORS = ("dead_state", "worst_vas", "dead_vas")
+COLUMNS = ("respondent", "rating_2", *ANCHORS)
+
+
+def read_opuf(table: Table, instrument: Instrument) -> Answers:
+    weight_columns = [f"weight_{dimension}" for dimension in instrument.dimension_ids]
+    table.require("respondent", *weight_columns)
+    respondents, places = table.groups("respondent")
+    table.refuse_repeats(places, "respondent", "respondent")
+    if not any(name in table for name in ANCHORS):
+        raise table.error(f"one of the columns {', '.join(ANCHORS)} is needed")
+
+    weights = np.column_stack([table.numbers(name, 0, optional=True) for name in weight_columns])
+    dead_state = np.zeros(weights.shape, dtype=np.int8)
+    if "dead_state" in table:
+        dead_state = table.states("dead_state", instrument, optional=True)
+    worst_vas, dead_vas = (
+        table.numbers(name, 0, 100, optional=True) if name in table else np.full(len(table), np.nan)
+        for name in ANCHORS[1:]
+    )
+    filled = np.column_stack([dead_state[:, 0] > 0, ~np.isnan(worst_vas), ~np.isnan(dead_vas)])
+    if len(twice := np.flatnonzero(filled.sum(axis=1) > 1)):
+        names = [name for name, given in zip(ANCHORS, filled[twice[0]], strict=True) if given]
+        raise table.error(f"only one of {' and '.join(names)} may be filled", twice[0], names[-1])
+    return Answers(
+        instrument, respondents, weights, _ratings(table, instrument), dead_state, worst_vas, dead_vas
+    )
+
+
+def _ratings(table: Table, instrument: Instrument) -> Floats:
+    read: dict[str, Floats] = {}
+    columns = []
+    for dimension, count in zip(instrument.dimension_ids, instrument.level_counts, strict=True):
+        for level in range(2, count):
+            names = [name for name in (f"rating_{dimension}_{level}", f"rating_{level}") if name in table]
+            if not names:
+                raise table.error(f"there is no column rating_{level} or rating_{dimension}_{level}")
+            read |= {name: table.numbers(name, 0, 100, optional=True) for name in names if name not in read}
+            # A study whose scale setting changed has both kinds of column, and each person filled one.
+            columns.append(np.where(np.isnan(read[names[0]]), read[names[-1]], read[names[0]]))
+        columns.append(np.zeros(len(table)))
+        worst = [f"rating_{dimension}_{count}"] + [f"rating_{count}"] * (
+            count == max(instrument.level_counts)
+        )
+        for name in filter(table.__contains__, worst):
+            message = f"level {count} is this instrument's worst, so its rating is 0, not {{cell}}"
+            table.refuse(table.numbers(name, optional=True) > 0, name, message)
+    return np.column_stack(columns)
+
+
+def instrument_from_columns(table: Table) -> Instrument:
+    """The dimensions are those with a weight, and each has one level more than its last rated one."""
+    found = (re.fullmatch(r"weight[\s_.\-]+(\w+)", name, re.IGNORECASE) for name in table.columns)
+    dimensions = [match[1] for match in found if match]
+    if len(dimensions) < 2:
+        raise table.error(
+            f"each dimension needs a column weight_<dimension>; found {', '.join(table.columns)[:300]}"
+        )
+
+    def last_rated(prefix: str) -> int:
+        levels = (re.fullmatch(rf"{re.escape(key(prefix))}_(\d)", key(name)) for name in table.columns)
+        return max((int(match[1]) for match in levels if match), default=0)
+
+    counts = {d: max(last_rated(f"rating_{d}") or last_rated("rating"), 1) + 1 for d in dimensions}
+    shape = [(dimension.upper(), count) for dimension, count in counts.items()]
+    for known in map(builtin_instrument, instrument_names()):
+        known_shape = list(zip(known.dimension_ids, known.level_counts, strict=True))
+        # A state's digits keep the instrument's order when a user sorts the columns. Qalibrate's own
+        # downloads, which have the column `simulated`, are in their instrument's order already.
+        if shape == known_shape or (set(shape) == set(known_shape) and "simulated" not in table):
+            return Instrument.from_structure(dict(known_shape))
+    try:
+        return Instrument.from_structure(counts)
+    except ValidationError as invalid:
+        raise table.error(f"its columns make no instrument: {describe(causes(invalid)[0])}") from None

@@ -1,0 +1,69 @@
+"""A table to be written, and its CSV form."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from pathlib import Path
+
+from app.errors import InputError
+from app.tables.table import Table, cell_text
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?([eE][+-]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    header: Sequence[str]
+    rows: Callable[[], Iterable[Sequence[object]]]
+    """Called for each pass, so that a large sheet is never held in memory."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """What the columns mean."""
+
+    def table(self, name: str) -> Table:
+        return Table.of_rows(name, self.header, self.rows())
+
+
+def _guarded(value: object) -> str:
+    """A leading apostrophe keeps a spreadsheet from running text as a formula. The reader takes it off."""
+    if isinstance(value, str):
+        return f"'{value}" if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
+    return cell_text(value)
+
+
+def csv_chunks(sheet: Sheet, *, for_excel: bool = True) -> Iterator[str]:
+    """Excel needs the byte-order mark to read UTF-8; a pipe is better without it."""
+    buffer = io.StringIO("\ufeff" if for_excel else "")
+    buffer.seek(0, io.SEEK_END)
+    writer = csv.writer(buffer, lineterminator="\r\n" if for_excel else "\n")
+    rows = chain([sheet.header], sheet.rows())
+    while batch := list(islice(rows, 2000)):
+        writer.writerows([_guarded(value) for value in row] for row in batch)
+        yield buffer.getvalue()
+        buffer.seek(0)
+        buffer.truncate()
+
+
+def save(path: Path, chunks: Iterable[bytes]) -> None:
+    """All or nothing: a failure leaves an earlier file as it was."""
+    special = path.exists() and not path.is_file()
+    target = path if special else path.with_name(f"{path.name}.part")
+    try:
+        with target.open("wb") as file:
+            file.writelines(chunks)
+        if not special:
+            target.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        if not special and target.is_file():
+            target.unlink()
+
+
+def save_csv(path: Path, sheet: Sheet) -> None:
+    """Without a byte-order mark where the text is plain ASCII, since scripts read these files."""
+    text = "".join(csv_chunks(sheet, for_excel=False))
+    save(path, [text.encode("utf-8" if text.isascii() else "utf-8-sig")])

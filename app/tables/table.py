@@ -1,0 +1,211 @@
+"""A table of text cells, and the readers that turn a column into values or say where it is wrong."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, time
+from functools import cache, cached_property, partial
+from itertools import chain
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.errors import InputError
+from app.health.instrument import Instrument, State
+from app.health.states import Floats, States
+from app.tables.numbers import decimal_marks, is_missing, parse_number
+
+T = TypeVar("T")
+Indices = NDArray[np.intp]
+
+
+def key(name: str) -> str:
+    """What is left of a name when case, stray spaces and the choice of separator are ignored."""
+    return re.sub(r"[\s_\-.]+", "_", name.strip()).casefold()
+
+
+def cell_text(value: object) -> str:
+    """A typed cell as a clean CSV file would have it. Floats keep every digit."""
+    if isinstance(value, str):
+        return value
+    if value is None:
+        return ""
+    if isinstance(value, float | np.floating):
+        number = float(value)
+        return "" if math.isnan(number) else str(int(number)) if number.is_integer() else repr(number)
+    if isinstance(value, datetime) and value.time() == time() and not value.tzinfo:
+        value = value.date()
+    return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def whole(cell: str) -> str:
+    """A code that a spreadsheet took for a number, such as 11213.0, as it was before."""
+    return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", cell)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    columns: dict[str, list[str]]
+    lines: Sequence[int]
+    """Each row's number in the file, as a spreadsheet would show it."""
+    decimal_mark: str | None = None
+    """Set where the kind of file settles it."""
+    likely_mark: str | None = None
+    """What the separator suggests, where the numbers themselves do not say."""
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """Stata's and SPSS's value labels, by column and code."""
+    notes: tuple[str, ...] = ()
+    """What the reader had to assume."""
+
+    @classmethod
+    def of_rows(cls, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Self:
+        """The table that writing these rows and reading them again would give."""
+        columns: list[list[str]] = [[] for _ in header]
+        texts: dict[object, str] = {}
+        for row in rows:
+            for column, value in zip(columns, row, strict=True):
+                if (text := texts.get(value)) is None:
+                    text = texts[value] = cell_text(value)
+                column.append(text)
+        return cls(name, dict(zip(header, columns, strict=True)), range(2, len(columns[0]) + 2), ".")
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return {key(name): name for name in self.columns}
+
+    def find(self, name: str) -> str | None:
+        """The header as the file spells it."""
+        return name if name in self.columns else self._names.get(key(name))
+
+    def __contains__(self, name: str) -> bool:
+        return self.find(name) is not None
+
+    def require(self, *names: str) -> None:
+        if missing := [name for name in names if name not in self]:
+            found = ", ".join(list(self.columns)[:30])
+            raise self.error(f"there is no column {', '.join(missing)}; the columns are {found}")
+
+    def cells(self, name: str) -> list[str]:
+        self.require(name)
+        return self.columns[str(self.find(name))]
+
+    def error(self, message: str, row: int | np.integer[Any] | None = None, column: str = "") -> InputError:
+        place = "" if row is None else f", row {self.lines[int(row)]}"
+        place += f", column {self.find(column) or column}" if column else ""
+        return InputError(f"{self.name}{place}: {message}")
+
+    def refuse(self, wrong: NDArray[np.bool_], column: str, message: str) -> None:
+        """Raises for the first wrong row. `{cell}` in the message is its text."""
+        if wrong.any():
+            row, more = int(wrong.argmax()), int(wrong.sum()) - 1
+            text = message.replace("{cell}", self.cells(column)[row])
+            raise self.error(text + (f" (and {more} more like it)" if more else ""), row, column)
+
+    def distinct(self, name: str) -> tuple[list[str], Indices]:
+        """The column's different cells in order of appearance, and each row's place among them."""
+        cells = self.cells(name)
+        places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
+        return list(places), np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+
+    def convert(self, name: str, parse: Callable[[str], T]) -> tuple[list[T], Indices]:
+        """Parses each different cell once. A ValueError is reported at the cell's first row."""
+        cells, places = self.distinct(name)
+        values = []
+        for place, cell in enumerate(cells):
+            try:
+                values.append(parse(cell))
+            except ValueError as error:
+                raise self.error(str(error), np.argmax(places == place), name) from None
+        return values, places
+
+    def numbers(
+        self, name: str, low: float = -math.inf, high: float = math.inf, *, optional: bool = False
+    ) -> Floats:
+        """(rows,) with NaN where an optional value is missing."""
+        mark = cache(partial(self._mark, name))
+        values, places = self.convert(name, lambda cell: parse_number(cell, mark))
+        numbers = np.array(values, dtype=np.float64)[places]
+        if not optional:
+            self.refuse(np.isnan(numbers), name, "a number is needed here")
+        allowed = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        self.refuse((numbers < low) | (numbers > high), name, f"it must be {allowed}, not {{cell}}")
+        return numbers
+
+    def _mark(self, name: str, doubtful: str) -> str | None:
+        if self.decimal_mark:
+            return self.decimal_mark
+        marks = decimal_marks(set(self.cells(name))) or self._marks_anywhere
+        return next(iter(marks)) if len(marks) == 1 else doubtful if doubtful == self.likely_mark else None
+
+    @cached_property
+    def _marks_anywhere(self) -> set[str]:
+        return decimal_marks(set(chain.from_iterable(cells[:5000] for cells in self.columns.values())))
+
+    def codes(self, name: str, meanings: Mapping[str, int], *, optional: bool = False) -> Indices:
+        """Each cell's meaning, in any letter case; −1 where an optional one is missing."""
+        known = {code.casefold(): meaning for code, meaning in meanings.items()}
+        labels = self.labels.get(self.find(name) or "", {})
+
+        def parse(cell: str) -> int:
+            for spelling in (labels.get(cell, cell), whole(cell)):
+                if spelling.casefold() in known:
+                    return known[spelling.casefold()]
+            if optional and is_missing(cell):
+                return -1
+            raise ValueError(f"it must be {' or '.join(list(meanings)[:4])}, not '{cell}'")
+
+        values, places = self.convert(name, parse)
+        return np.array(values, dtype=np.intp)[places]
+
+    def states(self, name: str, instrument: Instrument, *, optional: bool = False) -> States:
+        """(rows, D), with zeros where an optional state is missing."""
+
+        def parse(cell: str) -> State:
+            if optional and is_missing(cell):
+                return (0,) * len(instrument.dimensions)
+            return parse_state(cell, instrument)
+
+        values, places = self.convert(name, parse)
+        return np.array(values, dtype=np.int8).reshape(-1, len(instrument.dimensions))[places]
+
+    def groups(self, name: str) -> tuple[list[str], Indices]:
+        """The different ids in a column in order of appearance, and each row's place among them."""
+
+        def parse(cell: str) -> str:
+            if is_missing(cell):
+                raise ValueError("an id is needed here")
+            return whole(cell)
+
+        ids, places = self.convert(name, parse)
+        merged = {name: place for place, name in enumerate(dict.fromkeys(ids))}
+        return list(merged), np.array([merged[name] for name in ids], dtype=np.intp)[places]
+
+    def refuse_repeats(self, keys: NDArray[Any], column: str, what: str) -> None:
+        """`keys` has one entry per row, and no two may be equal."""
+        _, first, places = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        repeats = np.flatnonzero(first[places] != np.arange(len(keys)))
+        if len(repeats):
+            earlier = self.lines[first[places[repeats[0]]]]
+            raise self.error(f"this {what} is also in row {earlier}", repeats[0], column)
+
+    def select(self, keep: NDArray[np.bool_]) -> Self:
+        rows = np.flatnonzero(keep).tolist()
+        columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
+        return replace(self, columns=columns, lines=[self.lines[row] for row in rows])
+
+
+def parse_state(cell: str, instrument: Instrument) -> State:
+    if re.fullmatch(r"\d[.,]\d+[eE]\+?\d+", cell):
+        digits, power = re.split(r"[eE]\+?", re.sub("[.,]", "", cell))
+        if len(digits) != int(power) + 1:
+            raise ValueError(f"a spreadsheet has rounded this state to {cell}; save the column as text")
+        cell = digits
+    # No level is 0, so marks and trailing zeros can only come from a spreadsheet's number format.
+    code = re.sub(r"[.,]0+$", "", cell.lstrip("'"))
+    return instrument.parse_state(re.sub(r"(?<=\d)[.,'’](?=\d{3}(\D|$))", "", code))

@@ -1,0 +1,66 @@
+"""Value-set files: `parameter,estimate`, optionally with `low,high,se`."""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+
+import numpy as np
+
+from app.health.instrument import Instrument
+from app.health.value_set import ValueSet
+from app.tables.sheet import Sheet
+from app.tables.table import Indices, Table
+
+COLUMNS = ("parameter", "estimate")
+_OPTIONAL = ("low", "high", "se")
+
+
+def parameter_rows(table: Table, needed: Sequence[str], optional: Sequence[str] = ()) -> dict[str, int]:
+    """The row of each parameter, however the file spells its case and spaces."""
+
+    def squeezed(name: str) -> str:
+        return "".join(character for character in name.casefold() if character.isalnum())
+
+    known = {squeezed(name): name for name in (*optional, *needed)}
+    exact = set(known.values()) | set(needed)
+    rows: dict[str, int] = {}
+    for row, cell in enumerate(table.cells("parameter")):
+        name = cell if cell in exact else known.get(squeezed(cell))
+        if name is None:
+            expected = f"{', '.join(needed[:3])} … {needed[-1]}"
+            raise table.error(f"'{cell}' is not one of the instrument's: {expected}", row, "parameter")
+        if name in rows:
+            raise table.error(f"{name} is also in row {table.lines[rows[name]]}", row, "parameter")
+        rows[name] = row
+    if missing := [name for name in needed if name not in rows]:
+        raise table.error(f"there is no row for {', '.join(missing)}")
+    return rows
+
+
+def read_value_set(table: Table, instrument: Instrument) -> ValueSet:
+    table.require(*COLUMNS)
+    rows = parameter_rows(table, instrument.parameters)
+    order: Indices = np.array([rows[name] for name in instrument.parameters])
+    estimates = table.numbers("estimate")[order]
+    if (estimates >= 0).all() and estimates.any():
+        raise table.error(
+            "estimates are decrements from level 1, so they must be negative", column="estimate"
+        )
+    given = {name: table.numbers(name, optional=True)[order] for name in _OPTIONAL if name in table}
+    low, high, se = (given[n] if n in given and not np.isnan(given[n]).any() else None for n in _OPTIONAL)
+    return ValueSet(instrument, estimates, low, high, se, name=PurePath(table.name).stem)
+
+
+def value_set_sheet(value_set: ValueSet) -> Sheet:
+    columns = {
+        "parameter": list(value_set.instrument.parameters),
+        "estimate": value_set.coefficients.tolist(),
+    }
+    columns |= {n: getattr(value_set, n).tolist() for n in _OPTIONAL if getattr(value_set, n) is not None}
+    labels = {
+        "parameter": "Dimension and level",
+        "estimate": "Decrement from level 1",
+        "low": "Lower end of the 95% interval",
+        "high": "Upper end of the 95% interval",
+        "se": "Standard error",
+    }
+    return Sheet(list(columns), lambda: zip(*columns.values(), strict=True), labels)
