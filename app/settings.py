@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from pydantic import field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 
@@ -15,6 +16,16 @@ class Settings(BaseSettings):
 
     database_url: str | None = None
     """A URL such as `postgresql://user:password@host/name`. Without it, SQLite in the data folder."""
+
+    public_url: str | None = None
+    """The address at which people reach the installation, if it is behind a proxy."""
+
+    @field_validator("public_url")
+    @classmethod
+    def _check_url(cls, url: str | None) -> str | None:
+        if url and not url.startswith(("http://", "https://")):
+            raise ValueError("it must start with http:// or https://")
+        return url and url.rstrip("/")
 
     @property
     def database(self) -> str:

@@ -10,7 +10,7 @@ from app.analysis.records import contexts
 from app.fieldwork.visits import Visit
 from app.health.instrument import Instrument, State
 from app.health.library import published_value_set
-from app.health.states import Floats, level_table, sum_terms
+from app.health.states import Floats, example_states, level_table, sum_terms
 from app.health.value_set import ValueSet
 from app.methods.opuf import scaled_disutilities, utility_range
 from app.store import participants
@@ -102,7 +102,7 @@ def feedback(database: Database, visit: Visit) -> Feedback | None:
         zip(instrument.dimension_ids, np.array([100 * v.shares for v in voices]).T.tolist(), strict=True)
     )
     order = context.step(DimensionRanking).order(context)
-    states = example_states(instrument) if voices[0].anchored else []
+    states = example_states(instrument.level_counts) if voices[0].anchored else []
     return Feedback(
         group_size=group.size if group.profile else 0,
         reference=reference,
@@ -110,14 +110,6 @@ def feedback(database: Database, visit: Visit) -> Feedback | None:
         ratings=_ratings(instrument, context.step(LevelRating).shared(instrument), voices),
         states=[(s, [ValueSet(instrument, v.coefficients).value(s) for v in voices]) for s in states],
     )
-
-
-def example_states(instrument: Instrument) -> list[State]:
-    """Four states evenly spaced in severity: 22222, 33333, 44444 and 55555 on five levels."""
-    counts = instrument.level_counts
-    steps = sorted((level / (count - 1), d) for d, count in enumerate(counts) for level in range(1, count))
-    taken = sorted({-(-len(steps) * quarter // 4) for quarter in range(1, 5)})
-    return [tuple(1 + sum(d == moved for _, moved in steps[:n]) for d in range(len(counts))) for n in taken]
 
 
 def _ratings(instrument: Instrument, shared: bool, voices: list[Profile]) -> list[tuple[str, list[float]]]:

@@ -1,9 +1,58 @@
-"""Assembles the `qalibrate` command."""
+"""The `qalibrate` command. Commands import what they need when they run, so that all start quickly."""
+
+import sys
+from typing import Annotated
 
 import typer
+from pydantic import ValidationError
 
-cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+from app import __version__
+from app.cli import accounts, fit, server, studies
+from app.errors import InputError
+from app.tables.documents import causes, describe
+
+cli = typer.Typer(
+    name="qalibrate",
+    help="Value health states: field studies, and turn answers into value sets.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+cli.command()(server.serve)
+cli.command()(studies.simulate)
+cli.add_typer(fit.cli, name="fit")
+cli.add_typer(studies.cli, name="study")
+cli.add_typer(accounts.cli, name="account")
 
 
-def main() -> None:
-    cli()
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"qalibrate {__version__}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    # Windows pipes default to a code page that cannot hold most labels.
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(encoding="utf-8", errors="replace")
+    try:
+        cli(arguments, prog_name="qalibrate")
+    except InputError as error:
+        _fail(str(error))
+    except ValidationError as invalid:
+        _fail("\n".join(map(describe, causes(invalid))))
+
+
+def _fail(message: str) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(1)

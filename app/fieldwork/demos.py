@@ -1,17 +1,19 @@
 """The demo studies, each with a group of simulated people."""
 
+from collections.abc import Iterable
+
 from app.fieldwork.simulation import simulate
 from app.store import studies
 from app.store.database import Database, lock
-from app.survey.study_templates import from_template, template_names
+from app.survey.study_templates import demo_slugs, from_template
 
 SIMULATED_PEOPLE = 100
 
 
-def install_demos(database: Database) -> None:
+def install_demos(database: Database, slugs: Iterable[str] | None = None) -> None:
     """Adds the demos that are not there yet."""
-    for name in template_names():
-        study = from_template(name)
+    for slug in slugs or demo_slugs():
+        study = from_template(slug.removesuffix("-demo"))
         with database.write() as transaction:
             lock(transaction, f"study {study.slug}")
             if studies.latest(transaction, study.slug):

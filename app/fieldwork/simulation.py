@@ -48,3 +48,8 @@ def simulate(
                 participants.move(transaction, participant.id, flow.route(context))
                 stored.append((participant.id, person))
         yield from stored
+
+
+def remove_simulated(database: Database, version: Version) -> None:
+    with database.write() as transaction:
+        participants.remove_simulated(transaction, version.study_id)

@@ -30,7 +30,11 @@ class Database:
         # Errors leave out their parameters, because those are people's answers and errors get logged.
         common = {"hide_parameters": True, "pool_timeout": _WAIT_SECONDS}
         if self.is_sqlite:
-            Path(str(url.database)).parent.mkdir(parents=True, exist_ok=True)
+            folder = Path(str(url.database)).parent
+            try:
+                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            except OSError as error:
+                raise InputError(f"the data folder {folder} cannot be made: {error.strerror}") from None
             options = {"timeout": _WAIT_SECONDS, "isolation_level": None, "check_same_thread": False}
             self.engine = create_engine(url, connect_args=options, pool_size=16, max_overflow=48, **common)
             event.listen(self.engine, "connect", _configure_sqlite)

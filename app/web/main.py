@@ -17,6 +17,7 @@ from app.web.headers import DefaultHeaders
 from app.web.installation import Installation
 from app.web.participant import routes as participant
 from app.web.problems import add_problem_pages
+from app.web.staff import results, sign_in, studies
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
@@ -28,10 +29,19 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         yield
         database.close()
 
-    app = FastAPI(title="Qalibrate", version=__version__, lifespan=lifespan, openapi_url=None)
+    app = FastAPI(
+        title="Qalibrate",
+        version=__version__,
+        lifespan=lifespan,
+        openapi_url=None,
+        # Traces would carry addresses, and a participant's address is their key.
+        telemetry={"tracing": False, "metrics": False, "logs": False},
+    )
     app.state.installation = Installation(settings, database, secret(database, "signing"))
     app.include_router(participant.router)
     app.include_router(public.router)
+    for staff in (sign_in, studies, results):
+        app.include_router(staff.router)
     app.mount("/static", Assets(directory=STATIC))
     add_problem_pages(app)
     app.add_middleware(GZipMiddleware, compresslevel=5)

@@ -4,11 +4,13 @@ import logging
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
+from pydantic import ValidationError
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from app.errors import InputError
 from app.store.database import Unavailable
+from app.tables.documents import causes, describe
 from app.web.rendering import render
 
 log = logging.getLogger("qalibrate")
@@ -38,6 +40,10 @@ def add_problem_pages(app: FastAPI) -> None:
     @app.exception_handler(InputError)
     def unusable(request: Request, error: InputError) -> Response:
         return problem(request, 422, "That did not work", str(error))
+
+    @app.exception_handler(ValidationError)
+    def invalid(request: Request, error: ValidationError) -> Response:
+        return problem(request, 422, "That did not work", "; ".join(map(describe, causes(error))))
 
     @app.exception_handler(Unavailable)
     def unavailable(request: Request, error: Unavailable) -> Response:

@@ -1,6 +1,7 @@
 """Turns templates into responses. Everything is escaped unless it passes through `markdown`."""
 
 import hashlib
+import re
 from functools import cache, lru_cache
 from typing import Any
 
@@ -11,6 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markdown_it import MarkdownIt
 from markupsafe import Markup, escape
 
+from app.analysis.result import half_up
 from app.resources import STATIC, TEMPLATES
 from app.survey.forms import Message
 
@@ -46,7 +48,9 @@ environment = Environment(
     auto_reload=False,
 )
 environment.filters["markdown"] = markdown
-environment.globals["_"] = say
+environment.filters["minus"] = lambda text: re.sub(r"(?<![\w.])-(?=\d)", "−", str(text))
+environment.filters["half_up"] = half_up
+environment.globals.update(_=say, zip=zip)
 
 
 def root(request: Request) -> str:

@@ -1,0 +1,201 @@
+"""OPUF results from a table in the OPUF layout, whether a study's or a user's own."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from app.analysis.result import (
+    Download,
+    Facts,
+    Grid,
+    Personal,
+    Result,
+    Section,
+    coefficients_json,
+    fixed,
+    people,
+    provenance,
+)
+from app.analysis.value_set_views import curves_chart, decrement_chart, intervals, key_states
+from app.errors import TooLittleData
+from app.health.instrument import Instrument
+from app.health.states import Floats
+from app.health.value_set import ValueSet
+from app.methods.opuf_group import (
+    EXCLUSIONS,
+    Aggregate,
+    Answers,
+    PersonalSets,
+    group_set,
+    influence,
+    personal_sets,
+)
+from app.model import Frozen, Seed
+from app.tables.opuf import instrument_from_columns, read_opuf
+from app.tables.sheet import Sheet
+from app.tables.table import Table
+from app.tables.value_sets import value_set_sheet
+
+NOTABLE_INFLUENCE = 0.05
+_AGGREGATES = {"mean": "Mean", "median": "Median", "group_anchor": "Group anchor"}
+
+
+class OpufOptions(Frozen):
+    aggregate: Aggregate = "mean"
+    """The mean or median of the personal sets, or the mean scaled set times the mean range."""
+    floor: Annotated[float, Field(le=0)] | None = None
+    """Rescale each set whose worst state lies below this value, such as -1, to end there."""
+    weights: str | None = None
+    """A column of survey weights."""
+    resamples: Annotated[int, Field(ge=0, le=100_000)] = 10_000
+    """Bootstrap resamples of the people."""
+    seed: Seed = 0
+
+
+@dataclass(frozen=True, eq=False)
+class OpufFit:
+    options: OpufOptions
+    answers: Answers
+    everyone: PersonalSets
+    """One per row of the table, before any floor."""
+    used: PersonalSets
+    weights: Floats
+    """Of those used."""
+    value_set: ValueSet
+
+
+def fit_opuf(table: Table, instrument: Instrument | None, options: OpufOptions) -> OpufFit:
+    answers = read_opuf(table, instrument or instrument_from_columns(table))
+    everyone = personal_sets(answers)
+    if not everyone.usable.any():
+        reasons = "; ".join(f"{count} with {EXCLUSIONS[name]}" for name, count in everyone.excluded.items())
+        raise TooLittleData(
+            f"{table.name}: nobody has usable answers" + (f" ({reasons})" if reasons else " yet")
+        )
+    weights = np.ones(len(table))
+    if options.weights:
+        weights = table.numbers(options.weights, optional=True)
+        table.refuse(everyone.usable & ~(weights > 0), options.weights, "a survey weight must be above 0")
+    used, weights = everyone.select(everyone.usable).floored(options.floor), weights[everyone.usable]
+    value_set = group_set(used, weights, options.aggregate, options.resamples, options.seed)
+    return OpufFit(options, answers, everyone, used, weights, value_set)
+
+
+def opuf_result(table: Table, instrument: Instrument | None, options: OpufOptions) -> Result:
+    fit = fit_opuf(table, instrument, options)
+    value_set, used, everyone = fit.value_set, fit.used, fit.everyone
+    raw = everyone.select(everyone.usable)
+    others = {
+        "mean": group_set(raw, fit.weights),
+        "floored_mean": group_set(raw.floored(-1 if options.floor is None else options.floor), fit.weights),
+        "median": group_set(raw, fit.weights, "median"),
+    }
+    quantiles = np.percentile(used.coefficients, [0, 25, 50, 75, 100], axis=0).T  # (P, 5)
+    coefficients = coefficients_json(value_set)
+    for entry, row in zip(coefficients.values(), quantiles, strict=True):
+        entry |= dict(zip(("min", "q1", "median", "q3", "max"), row, strict=True))
+    flagged = {"disordered_ratings": int(used.disordered.sum()), "zero_range": int((used.ranges == 0).sum())}
+    data = provenance("opuf", options) | {
+        "respondents": len(fit.weights),
+        "excluded": everyone.excluded,
+        "flagged": flagged,
+        "worst": value_set.worst,
+        "worst_by_aggregate": {name: other.worst for name, other in others.items()},
+        "coefficients": coefficients,
+    }
+    facts = [("People used", f"{len(fit.weights):,}"), ("Worst state", fixed(value_set.worst))]
+    facts += [(f"Left out: {EXCLUSIONS[name]}", f"{count:,}") for name, count in everyone.excluded.items()]
+    facts += [("Kept, with levels out of order", f"{flagged['disordered_ratings']:,}")]
+    facts += [("Kept, with the worst state at 1", f"{flagged['zero_range']:,}")]
+    return Result(
+        "OPUF value set",
+        data,
+        [
+            Section("Group value set", [Facts(facts), _table_3(fit, quantiles), _beside(others, options)]),
+            Section(
+                "Values of states",
+                [
+                    key_states(value_set),
+                    curves_chart(value_set, used.coefficients),
+                    decrement_chart([value_set]),
+                ],
+            ),
+        ],
+        value_set,
+        [*table.notes, *_warnings(fit)],
+        {
+            "value-set": Download("The group value set", value_set_sheet(value_set)),
+            "personal-sets": Download("Each person's value set", personal_sheet(fit)),
+        },
+        Personal(fit.answers.respondents, everyone.floored(options.floor).coefficients, _remarks(everyone)),
+    )
+
+
+def _table_3(fit: OpufFit, quantiles: Floats) -> Grid:
+    value_set, options = fit.value_set, fit.options
+    columns = (value_set.instrument.parameters, value_set.coefficients, intervals(value_set), quantiles)
+    rows = [
+        (name, fixed(value), span, *map(fixed, row)) for name, value, span, row in zip(*columns, strict=True)
+    ]
+    header = ("Level", _AGGREGATES[options.aggregate], "95% interval", "Min", "Q1", "Median", "Q3", "Max")
+    note = f"Percentile bootstrap of {options.resamples:,} resamples. " if value_set.draws is not None else ""
+    return Grid("Coefficients", header, rows, f"{note}Min to Max describe the personal sets, unweighted.")
+
+
+def _beside(others: dict[str, ValueSet], options: OpufOptions) -> Grid:
+    floor = -1 if options.floor is None else options.floor
+    states = [key_states(value_set).rows for value_set in others.values()]
+    rows = [(same[0][0], *(row[1] for row in same)) for same in zip(*states, strict=True)]
+    header = ("State", "Mean", f"Mean, floored at {floor:g}", "Median")
+    return Grid(
+        "Three ways to combine people", header, rows, "If they differ much, a few people drive the mean."
+    )
+
+
+def _warnings(fit: OpufFit) -> Iterator[str]:
+    if len(fit.weights) == 1:
+        yield "There is only one person, so there are no intervals."
+    elif fit.options.aggregate != "median":
+        moves = influence(fit.used, fit.weights)
+        most = int(np.abs(moves).argmax())
+        if abs(moves[most]) > NOTABLE_INFLUENCE:
+            who = fit.answers.respondents[np.flatnonzero(fit.everyone.usable)[most]]
+            yield (
+                f"One person moves the set: respondent {who}, whose worst state is "
+                f"{fixed(1 - fit.used.ranges[most], 2)}, shifts the group's by {moves[most]:+.3f} among "
+                f"{people(len(moves))}. Compare the floored mean and the median."
+            )
+
+
+def _remarks(sets: PersonalSets) -> list[str]:
+    conditions = [sets.exclusion == name for name in EXCLUSIONS] + [sets.ranges == 0, sets.disordered]
+    texts = [
+        "",
+        *(f"Left out: {why}" for why in EXCLUSIONS.values()),
+        "Worst state at 1",
+        "Levels out of order",
+    ]
+    return [texts[index] for index in np.select(conditions, range(1, len(texts)), 0)]
+
+
+def personal_sheet(fit: OpufFit) -> Sheet:
+    """Everyone, with the reason where someone is left out."""
+    sets = fit.everyone.floored(fit.options.floor)
+
+    def rows() -> Iterator[list[object]]:
+        worst = np.where(sets.usable, 1 - sets.ranges, np.nan)
+        for row, coefficients in enumerate(sets.coefficients):
+            flags = (int(sets.disordered[row]), int(sets.ranges[row] == 0))
+            who = fit.answers.respondents[row]
+            yield [who, *coefficients.tolist(), float(worst[row]), str(sets.exclusion[row]), *flags]
+
+    labels = {
+        "worst": "Value of the worst state",
+        "excluded": "Why the person is left out of the group set",
+        "disordered_ratings": "1 if some levels were rated out of order",
+        "zero_range": "1 if the worst state was put level with full health",
+    }
+    return Sheet(["respondent", *sets.instrument.parameters, *labels], rows, labels)

@@ -1,0 +1,152 @@
+"""What every analysis gives: JSON for scripts, and sections that pages, reports and terminals all show."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from app import __version__
+from app.health.states import Floats
+from app.health.value_set import ValueSet
+from app.model import Frozen
+from app.survey.context import Json
+from app.tables.sheet import Sheet
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table for reading, with its numbers already rounded."""
+
+    kind: ClassVar[str] = "grid"
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    text_columns: int = 1
+
+
+@dataclass(frozen=True)
+class Facts:
+    kind: ClassVar[str] = "facts"
+    items: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Prose:
+    kind: ClassVar[str] = "prose"
+    text: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    kind: ClassVar[str] = "chart"
+    name: str
+    title: str
+    caption: str
+    """Says in words what the picture shows."""
+    draw: Callable[["Figure"], None]
+    """Called only when the picture is asked for."""
+    size: tuple[float, float] = (7.5, 4.2)  # inches
+
+
+Block = Grid | Facts | Prose | Chart
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Download:
+    title: str
+    sheet: Sheet
+
+
+@dataclass(frozen=True, eq=False)
+class Personal:
+    """Everyone's own coefficients, (n, P), with NaN for those who have none."""
+
+    respondents: Sequence[str]
+    coefficients: Floats
+    remarks: Sequence[str]
+    low: Floats | None = None
+    high: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    title: str
+    data: Json
+    sections: Sequence[Section]
+    """The first is the summary that a command prints."""
+    value_set: ValueSet | None = None
+    warnings: Sequence[str] = ()
+    downloads: Mapping[str, Download] = field(default_factory=dict)
+    personal: Personal | None = None
+    caveat: str = ""
+    """A warning that no table or export may appear without."""
+    methods: str = ""
+    """A paragraph for a paper, made from the actual settings."""
+
+    def charts(self) -> Iterator[Chart]:
+        return (block for section in self.sections for block in section.blocks if isinstance(block, Chart))
+
+    def json(self) -> Json:
+        return dict(plain(self.data | {"warnings": list(self.warnings)}))
+
+
+def plain(value: Any) -> Any:
+    """NumPy's values as Python's, and what JSON cannot hold as null."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def provenance(method: str, options: Frozen) -> Json:
+    settings = options.model_dump(mode="json")
+    return {"method": method, "version": __version__, "seed": settings.get("seed"), "options": settings}
+
+
+def coefficients_json(value_set: ValueSet) -> Json:
+    parts = {
+        "estimate": value_set.coefficients,
+        "low": value_set.low,
+        "high": value_set.high,
+        "se": value_set.se,
+    }
+    return {
+        name: {part: float(values[index]) for part, values in parts.items() if values is not None}
+        for index, name in enumerate(value_set.instrument.parameters)
+    }
+
+
+def half_up(number: float) -> float:
+    """Lifts a sum such as 0.28499999999999998, so that it is rounded as 0.285 would be by hand."""
+    return number * (1 + 1e-12)
+
+
+def fixed(number: float | np.floating[Any] | None, digits: int = 3) -> str:
+    return "" if number is None or not math.isfinite(number) else f"{half_up(float(number)):z,.{digits}f}"
+
+
+def between(low: float | None, high: float | None, digits: int = 3) -> str:
+    return f"{fixed(low, digits)} to {fixed(high, digits)}" if fixed(low) and fixed(high) else ""
+
+
+def share(count: float, total: float) -> str:
+    return f"{count:,.0f} ({count / total:.1%})" if total else "0"
+
+
+def people(count: int) -> str:
+    return "1 person" if count == 1 else f"{count:,} people"

@@ -1,0 +1,80 @@
+"""A study's answers as tables. Pages are computed from the very tables that researchers download."""
+
+import json
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from app.analysis import records
+from app.analysis.cache import Cache
+from app.analysis.result import Download
+from app.store import answers, participants
+from app.store.database import Database
+from app.store.participants import Cohort
+from app.store.studies import Version
+from app.survey.outcome import Status
+from app.tables.sheet import Sheet
+from app.tables.table import Table
+
+_tables: Cache[Table] = Cache(4)
+
+
+@dataclass(frozen=True)
+class StudyData:
+    database: Database
+    version: Version
+    """The latest."""
+    simulated: bool
+
+    @property
+    def cohort(self) -> Cohort:
+        return Cohort(self.version.study_id, self.simulated)
+
+    @cached_property
+    def key(self) -> Hashable:
+        """Changes whenever the completed surveys do."""
+        with self.database.read() as transaction:
+            stamp = participants.completed_stamp(transaction, self.cohort)
+        return self.database, self.version.id, self.simulated, stamp
+
+    def wide(self, statuses: tuple[Status, ...] = (Status.COMPLETE,)) -> Sheet:
+        labels = {c.name: c.label for c in records.columns(self.database, self.version.study_id)}
+
+        def rows() -> Iterator[list[object]]:
+            for record in records.records(self.database, self.cohort, statuses):
+                yield [record.get(name) for name in labels]
+
+        return Sheet(list(labels), rows, labels)
+
+    @property
+    def table(self) -> Table:
+        """One row for each person who finished."""
+        return _tables.get(self.key, lambda: self.wide().table(self.version.study.slug))
+
+    def pages(self) -> Sheet:
+        def rows() -> Iterator[list[object]]:
+            for ids in records.batches(self.database, self.cohort, tuple(Status)):
+                with self.database.read() as transaction:
+                    saved = answers.log(transaction, ids)
+                for who, page, shown, value, *times in saved:
+                    texts = (json.dumps(part, ensure_ascii=False) for part in (shown, value))
+                    yield [who, int(self.simulated), page, *texts, *times]
+
+        header = (
+            "respondent",
+            "simulated",
+            "page",
+            "shown",
+            "answer",
+            "seconds",
+            "saved_at",
+            "superseded_at",
+        )
+        return Sheet(header, rows)
+
+    def downloads(self) -> dict[str, Download]:
+        return {
+            "answers": Download("Answers of those who finished, one row each", self.wide()),
+            "everyone": Download("Answers of everyone who started, one row each", self.wide(tuple(Status))),
+            "pages": Download("Every saved page, with what it showed and later changes", self.pages()),
+        }

@@ -1,0 +1,96 @@
+"""How any value set is shown, whichever method made it."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from app.analysis.drawing import COLOURS, INK
+from app.analysis.result import Chart, Grid, between, fixed
+from app.health.instrument import state_code
+from app.health.states import Floats, example_states, representative_states, sum_terms
+from app.health.value_set import ValueSet
+from app.methods.bootstrap import interval
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CURVE_STATES = 50
+_MOST_CURVES = 200
+
+
+def intervals(value_set: ValueSet, digits: int = 3) -> list[str]:
+    if value_set.low is None or value_set.high is None:
+        return [""] * len(value_set.coefficients)
+    return [between(low, high, digits) for low, high in zip(value_set.low, value_set.high, strict=True)]
+
+
+def key_states(value_set: ValueSet) -> Grid:
+    states = example_states(value_set.instrument.level_counts)
+    ranges = [""] * len(states)
+    if value_set.draws is not None:
+        draws = 1 + sum_terms(value_set.instrument.level_counts, value_set.draws, states)
+        ranges = [between(low, high) for low, high in zip(*interval(draws), strict=True)]
+    rows = [(state_code(s), fixed(value_set.value(s)), span) for s, span in zip(states, ranges, strict=True)]
+    return Grid("Key states", ("State", "Value", "95% interval"), rows)
+
+
+def decrement_chart(sets: Sequence[ValueSet], name: str = "decrements", unit: str = "Decrement") -> Chart:
+    instrument = sets[0].instrument
+    counts = np.array(instrument.level_counts) - 1
+    ends = np.cumsum(counts)
+    places = np.arange(ends[-1]) + np.repeat(np.arange(len(counts)), counts)  # a gap between dimensions
+
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        for index, value_set in enumerate(sets):
+            x = places + 0.5 * (index - (len(sets) - 1) / 2) / len(sets)
+            colour, marker = COLOURS[index % len(COLOURS)], "osD^vP"[index % 6]
+            for part in np.split(np.arange(ends[-1]), ends[:-1]):
+                axes.plot(x[part], value_set.coefficients[part], color=colour, linewidth=1, alpha=0.5)
+            if value_set.low is not None and value_set.high is not None:
+                axes.vlines(x, value_set.low, value_set.high, color=colour, linewidth=1.3)
+            axes.plot(x, value_set.coefficients, marker, color=colour, markersize=4.5, label=value_set.name)
+        axes.axhline(0, color=INK, linewidth=0.8)
+        axes.set_xticks(places, [parameter[-1] for parameter in instrument.parameters])
+        below = axes.secondary_xaxis(-0.08)
+        below.set_xticks(places[ends - 1] - (counts - 1) / 2, instrument.dimension_ids)
+        below.tick_params(length=0)
+        below.spines["bottom"].set_visible(False)
+        axes.set_ylabel(unit)
+        if len(sets) > 1:
+            figure.legend(loc="outside upper center", ncols=min(len(sets), 4))
+
+    caption = "Each level's distance from level 1, by dimension. Bars are 95% intervals, where there are any."
+    return Chart(name, "Decrements", caption, draw)
+
+
+def curves_chart(group: ValueSet, personal: Floats, title: str = "Personal and group values") -> Chart:
+    """Figure 3 of Schneider et al., from (n, P) personal coefficients."""
+    counts = group.instrument.level_counts
+    shown = personal[np.linspace(0, len(personal) - 1, min(len(personal), _MOST_CURVES)).astype(int)]
+
+    def draw(figure: "Figure") -> None:
+        states = representative_states(counts, np.random.default_rng(0))
+        order = np.argsort(-group.values(states), kind="stable")
+        states = states[
+            order[np.linspace(0, len(order) - 1, min(_CURVE_STATES, len(order))).round().astype(int)]
+        ]
+        values = 1 + sum_terms(counts, shown, states)
+        axes = figure.subplots()
+        axes.plot(values.T, linewidth=0.6, alpha=0.9 if len(shown) == 1 else 0.35)
+        axes.axhline(0, color=INK, linewidth=0.8, linestyle="--")
+        axes.plot(group.values(states), color=INK, linewidth=2.5, label="Group")
+        axes.set_xticks(
+            range(len(states)), [state_code(state) for state in states], rotation=90, fontsize=6.5
+        )
+        lowest = max(values.min(), min(-2, group.worst))
+        axes.set(ylim=(min(lowest, group.worst, 0) - 0.05, 1.05), xlim=(-0.5, len(states) - 0.5))
+        axes.set(ylabel="Value (1 full health, 0 dead)", xlabel="States, from the group's best to its worst")
+        axes.legend(loc="lower left")
+
+    who = f"{len(shown)} of the {len(personal):,} people" if len(shown) < len(personal) else "each person"
+    caption = (
+        f"The thick line is the group, and thin lines show {who}. Values below −2 may run off the chart."
+    )
+    return Chart("curves", title, caption, draw, (7.5, 4.8))

@@ -1,0 +1,89 @@
+"""Options and output that the commands share."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from app.analysis.result import Facts, Grid, Prose, Result
+from app.errors import InputError
+from app.settings import Settings
+from app.tables.sheet import save_csv
+from app.tables.value_sets import value_set_sheet
+
+if TYPE_CHECKING:
+    from app.store.database import Database
+
+_INSTRUMENT = typer.Option(help="A built-in instrument, such as eq-5d-5l, or a YAML file.")
+
+File = Annotated[Path, typer.Argument(help="CSV, TSV, Excel, Stata or SPSS.")]
+InstrumentName = Annotated[str, _INSTRUMENT]
+OptionalInstrument = Annotated[str | None, _INSTRUMENT]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+Seed = Annotated[int, typer.Option(min=0, help="Fixes all chance.")]
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="Also write the value set, as CSV.")]
+Personal = Annotated[Path | None, typer.Option(help="Also write each person's value set, as CSV.")]
+
+
+def warn(message: str) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def print_grid(grid: Grid) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for index, name in enumerate(grid.header):
+        table.add_column(name, justify="left" if index < grid.text_columns else "right", overflow="fold")
+    for row in grid.rows:
+        table.add_row(*row)
+    print(f"\n{grid.title}")
+    # Piped output is never squeezed, so that no number is split over two lines.
+    Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200).print(
+        table
+    )
+    if grid.note:
+        print(grid.note)
+
+
+def report(result: Result, as_json: bool, output: Path | None = None, personal: Path | None = None) -> None:
+    if output and result.value_set:
+        save_csv(output, value_set_sheet(result.value_set))
+    if personal:
+        if "personal-sets" not in result.downloads:
+            raise InputError("this model gives no personal value sets")
+        save_csv(personal, result.downloads["personal-sets"].sheet)
+    if as_json:
+        print(json.dumps(result.json(), indent=2))
+    else:
+        print(result.title)
+        for block in result.sections[0].blocks:
+            if isinstance(block, Grid):
+                print_grid(block)
+            elif isinstance(block, Facts):
+                print("\n".join(f"  {label}: {value}" for label, value in block.items))
+            elif isinstance(block, Prose):
+                print(block.text)
+    for warning in result.warnings:
+        warn(warning)
+
+
+@contextmanager
+def open_database(settings: Settings | None = None) -> Iterator["Database"]:
+    """The installation's database, in this release's format."""
+    from app.store.database import Database, Unavailable
+    from app.store.migrate import migrate
+
+    database = Database((settings or Settings()).database)
+    try:
+        migrate(database)
+        yield database
+    except Unavailable as error:
+        raise InputError(f"the database cannot be used: {error}") from None
+    finally:
+        database.close()

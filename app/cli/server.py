@@ -1,0 +1,57 @@
+"""`qalibrate serve`."""
+
+import socket
+from typing import Annotated
+
+import typer
+
+from app.cli.common import open_database
+from app.errors import InputError
+from app.settings import Settings
+
+
+def serve(
+    host: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=1, max=65535)] = 8000,
+    workers: Annotated[int, typer.Option(min=1, help="Web processes.")] = 1,
+    demo: Annotated[bool, typer.Option(help="Add the demo studies if they are missing.")] = True,
+) -> None:
+    """Migrate the database, then serve."""
+    import uvicorn
+
+    from app.fieldwork.accounts import setup_token
+    from app.fieldwork.demos import install_demos
+    from app.survey.study_templates import demo_slugs
+
+    settings = Settings()
+    _check_free(host, port)
+    with open_database(settings) as database:
+        if demo:
+            install_demos(database)
+        token = setup_token(database)
+
+    shown = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    address = settings.public_url or f"http://{shown}:{port}"
+    lines = [f"Qalibrate is at {address}"]
+    lines += [f"  Demo: {address}/s/{slug}" for slug in demo_slugs() if demo]
+    lines += [f"  Create the admin account (one-time link): {address}/setup/{token}"] if token else []
+    print("\n".join(lines), flush=True)
+    uvicorn.run(
+        "app.web.main:create_app",
+        factory=True,
+        host=host,
+        port=port,
+        workers=workers,
+        # A participant's address is their key, and uvicorn's log would hold it beside their IP address.
+        access_log=False,
+        log_level="warning",
+        server_header=False,
+        timeout_graceful_shutdown=20,
+    )
+
+
+def _check_free(host: str, port: int) -> None:
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        raise InputError(f"cannot listen on {host}:{port} ({error.strerror}); try --port or --host") from None

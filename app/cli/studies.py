@@ -1,0 +1,93 @@
+"""`qalibrate study` and `qalibrate simulate`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.analysis.result import Grid
+from app.cli.common import OptionalInstrument, Seed, open_database, print_grid
+from app.survey.study import Study
+from app.survey.study_templates import from_template
+from app.tables.documents import load_instrument, read_document, write_document
+from app.tables.sheet import Sheet, save_csv
+from app.tables.source import Source
+
+cli = typer.Typer(help="Make, import and export studies.", no_args_is_help=True)
+
+Slug = Annotated[str, typer.Argument(help="The name in the study's address, /s/<slug>.")]
+
+
+@cli.command()
+def new(
+    slug: Slug,
+    template: Annotated[str, typer.Option(help="The template to start from.")] = "opuf",
+    instrument: OptionalInstrument = None,
+) -> None:
+    """Print a template as YAML, to edit and import."""
+    described = load_instrument(instrument) if instrument else None
+    print(write_document(from_template(template, described, slug=slug)), end="")
+
+
+@cli.command("import")
+def import_study(file: Annotated[Path, typer.Argument(help="A study as YAML.")]) -> None:
+    """Add a study, or a new version of the one with the same slug."""
+    from app.fieldwork.editing import publish
+
+    study = read_document(Source.read(file), Study)
+    with open_database() as database:
+        version = publish(database, study)
+    print(f"Version {version.number} of the study is at /s/{study.slug}")
+
+
+@cli.command()
+def export(slug: Slug) -> None:
+    """Print a study as YAML."""
+    from app.fieldwork.editing import find_study
+
+    with open_database() as database:
+        print(write_document(find_study(database, slug).study), end="")
+
+
+@cli.command("list")
+def list_studies() -> None:
+    """List the studies."""
+    from app.store import participants, studies
+
+    with open_database() as database, database.read() as transaction:
+        rows = []
+        for version in studies.all_latest(transaction):
+            counts = participants.count(transaction, participants.Cohort(version.study_id))
+            rows.append(
+                (version.study.slug, version.study.title, str(version.number), str(counts["complete"]))
+            )
+    print_grid(Grid("Studies", ("Slug", "Title", "Version", "Completed"), rows, text_columns=2))
+
+
+def simulate(
+    slug: Slug = "opuf-demo",
+    people: Annotated[int, typer.Option("--people", "-n", min=1, help="How many.")] = 100,
+    noise: Annotated[float, typer.Option(min=0, max=10, help="0 is exact; 1 is about as people are.")] = 1.0,
+    seed: Seed = 0,
+    replace: Annotated[bool, typer.Option(help="Remove the study's simulated people first.")] = False,
+    truth: Annotated[Path | None, typer.Option(help="Write their true value sets, as CSV.")] = None,
+) -> None:
+    """Play people with known preferences through a study. They are kept apart from real ones."""
+    from app.fieldwork import simulation
+    from app.fieldwork.demos import install_demos
+    from app.fieldwork.editing import find_study
+    from app.survey.study_templates import demo_slugs
+
+    with open_database() as database:
+        if slug in demo_slugs():
+            install_demos(database, [slug])
+        version = find_study(database, slug)
+        if replace:
+            simulation.remove_simulated(database, version)
+        played = simulation.simulate(database, version, people, seed, noise)
+        with typer.progressbar(played, people, label="Simulating", file=sys.stderr) as progress:
+            rows = [[number, *person.value_set.coefficients.tolist()] for number, person in progress]
+    if truth:
+        save_csv(truth, Sheet(["respondent", *version.study.instrument.parameters], lambda: rows))
+    print(f"Added {len(rows):,} simulated people to {slug}")

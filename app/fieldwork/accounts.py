@@ -1,0 +1,113 @@
+"""Creating accounts and signing in. There is no default password: every account begins with a link."""
+
+import re
+from datetime import timedelta
+from functools import cache
+
+from argon2 import PasswordHasher
+from argon2.exceptions import InvalidHashError, VerificationError
+
+from app.errors import InputError
+from app.fieldwork.tokens import new_token, token_hash
+from app.store import accounts
+from app.store.accounts import Account, Purpose
+from app.store.database import Database, Transaction, lock
+
+SHORTEST_PASSWORD = 10
+LIVES: dict[Purpose, timedelta | None] = {
+    "setup": timedelta(days=2),
+    "password": timedelta(days=7),
+    "sign_in": timedelta(days=14),
+}
+USED_LINK = "This link has been used or has expired."
+
+_hasher = PasswordHasher()
+
+
+def _issue(transaction: Transaction, purpose: Purpose, account: Account | None) -> str:
+    token = new_token()
+    accounts.add_credential(transaction, token_hash(token), purpose, account and account.id, LIVES[purpose])
+    return token
+
+
+def _address(email: str) -> str:
+    email = email.strip().lower()
+    if len(email) > 254 or not email.isprintable() or not re.fullmatch(r"[^@\s]+@[^@\s]+", email):
+        raise InputError("Enter an email address, such as name@example.org.")
+    return email
+
+
+def _hash(password: str) -> str:
+    if not SHORTEST_PASSWORD <= len(password) <= 1000:
+        raise InputError(f"Choose a password of at least {SHORTEST_PASSWORD} characters.")
+    return _hasher.hash(password)
+
+
+@cache
+def _decoy() -> str:
+    return _hasher.hash(new_token())
+
+
+def setup_token(database: Database) -> str | None:
+    """The key to creating the first admin; None once there is an account."""
+    with database.write() as transaction:
+        return None if accounts.count(transaction) else _issue(transaction, "setup", None)
+
+
+def is_valid(database: Database, token: str, purpose: Purpose) -> bool:
+    with database.read() as transaction:
+        return accounts.is_valid(transaction, token_hash(token), purpose)
+
+
+def create_first_admin(database: Database, token: str, email: str, password: str) -> str:
+    """Returns a sign-in token."""
+    email, password_hash = _address(email), _hash(password)
+    with database.write() as transaction:
+        lock(transaction, "accounts")
+        if accounts.count(transaction) or not accounts.is_valid(transaction, token_hash(token), "setup"):
+            raise InputError(USED_LINK)
+        accounts.revoke_all(transaction, None, "setup")
+        return _issue(transaction, "sign_in", accounts.add(transaction, email, "admin", password_hash))
+
+
+def sign_in(database: Database, email: str, password: str) -> str:
+    """Returns a sign-in token."""
+    with database.read() as transaction:
+        account = accounts.by_email(transaction, _address(email))
+    try:
+        # An unknown address takes as long as a wrong password, so neither tells who has an account.
+        _hasher.verify(account.password_hash if account and account.password_hash else _decoy(), password)
+    except (VerificationError, InvalidHashError):
+        raise InputError("The email address or the password is wrong.") from None
+    with database.write() as transaction:
+        return _issue(transaction, "sign_in", account)
+
+
+def holder(database: Database, token: str, purpose: Purpose = "sign_in") -> Account | None:
+    with database.read() as transaction:
+        return accounts.by_credential(transaction, token_hash(token), purpose)
+
+
+def sign_out(database: Database, token: str) -> None:
+    with database.write() as transaction:
+        accounts.revoke(transaction, token_hash(token))
+
+
+def reset_token(database: Database, email: str) -> str:
+    with database.write() as transaction:
+        if (account := accounts.by_email(transaction, _address(email))) is None:
+            raise InputError(f"there is no account for {email}")
+        accounts.revoke_all(transaction, account.id, "password")
+        return _issue(transaction, "password", account)
+
+
+def set_password(database: Database, token: str, password: str) -> str:
+    """Ends the account's other sign-ins, and returns a new one's token."""
+    password_hash = _hash(password)
+    with database.write() as transaction:
+        lock(transaction, "accounts")
+        if (account := accounts.by_credential(transaction, token_hash(token), "password")) is None:
+            raise InputError(USED_LINK)
+        accounts.set_password(transaction, account.id, password_hash)
+        accounts.revoke_all(transaction, account.id, "password", "sign_in")
+        return _issue(transaction, "sign_in", account)

@@ -1,0 +1,110 @@
+"""Who may open what. Every staff route names one of these dependencies."""
+
+from collections.abc import AsyncIterator
+from typing import Annotated, Any
+from urllib.parse import urlencode
+
+from fastapi import Depends, HTTPException, Request, Response
+from starlette.datastructures import FormData, UploadFile
+
+from app.errors import InputError
+from app.fieldwork import accounts
+from app.fieldwork.tokens import is_signed, sign
+from app.store import studies
+from app.store.accounts import Account
+from app.store.studies import Version
+from app.tables.source import Source
+from app.web.installation import Site
+from app.web.rendering import render, root
+
+COOKIE = "qalibrate_sign_in"
+
+
+def signed_in(request: Request, site: Site) -> Account:
+    token = request.cookies.get(COOKIE, "")
+    if (account := accounts.holder(site.database, token)) is None:
+        here = request.url.path.removeprefix(root(request)) + (
+            f"?{request.url.query}" if request.url.query else ""
+        )
+        query = f"?{urlencode({'next': here})}" if request.method == "GET" else ""
+        raise HTTPException(303, "Sign in first.", {"location": f"{root(request)}/sign-in{query}"})
+    request.state.account, request.state.csrf = account, sign(site.key, f"csrf/{token}")
+    return account
+
+
+Staff = Annotated[Account, Depends(signed_in)]
+
+
+def admin_only(account: Staff) -> Account:
+    if account.role != "admin":
+        raise HTTPException(403, "Only an admin can do this.")
+    return account
+
+
+Admin = Annotated[Account, Depends(admin_only)]
+
+
+def granted_study(site: Site, account: Staff, slug: str) -> Version:
+    with site.database.read() as transaction:
+        version = studies.latest(transaction, slug)
+    if version is None:
+        raise HTTPException(404, "There is no such study.")
+    return version
+
+
+GrantedStudy = Annotated[Version, Depends(granted_study)]
+
+
+class Submission:
+    def __init__(self, data: FormData) -> None:
+        self.data = data
+
+    def all(self, name: str) -> list[str]:
+        values = (value for value in self.data.getlist(name) if isinstance(value, str))
+        return [value.replace("\r\n", "\n").replace("\x00", "") for value in values]
+
+    def get(self, name: str) -> str:
+        return next(iter(self.all(name)), "")
+
+    def optional_file(self, name: str) -> Source | None:
+        upload = self.data.get(name)
+        if not isinstance(upload, UploadFile) or not upload.filename:
+            return None
+        return Source("".join(filter(str.isprintable, upload.filename))[-200:], upload.file.read())
+
+    def file(self, name: str) -> Source:
+        if (source := self.optional_file(name)) is None:
+            raise InputError("Choose a file.")
+        return source
+
+
+async def _same_site_form(request: Request) -> AsyncIterator[Submission]:
+    if request.headers.get("sec-fetch-site", "none") not in ("same-origin", "none"):
+        raise HTTPException(403, "This form was sent from another site.")
+    async with request.form(max_files=5, max_fields=20_000, max_part_size=4_000_000) as data:
+        yield Submission(data)
+
+
+OpenForm = Annotated[Submission, Depends(_same_site_form)]
+"""A form sent before signing in."""
+
+
+def _checked_form(request: Request, site: Site, account: Staff, form: OpenForm) -> Submission:
+    if not is_signed(site.key, f"csrf/{request.cookies[COOKIE]}", form.get("csrf")):
+        raise HTTPException(403, "This form is out of date. Go back, reload the page and send it again.")
+    return form
+
+
+Posted = Annotated[Submission, Depends(_checked_form)]
+
+
+def page(request: Request, template: str, status: int = 200, /, **values: Any) -> Response:
+    values = {"error": None, "version": None} | values
+    return render(
+        request,
+        f"staff/{template}.html",
+        status,
+        account=request.state.account,
+        csrf=request.state.csrf,
+        **values,
+    )
