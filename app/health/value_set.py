@@ -40,6 +40,12 @@ class ValueSet:
         estimates = np.array([coefficients[p] for p in instrument.parameters], dtype=np.float64)
         return cls(instrument, estimates, name=name, citation=citation)
 
+    def on(self, instrument: Instrument) -> Self:
+        """The same set, for an instrument of the same structure."""
+        if instrument.parameters != self.instrument.parameters:
+            raise InputError(f"'{self.name}' is a set for {self.instrument.name}, which has other levels")
+        return replace(self, instrument=instrument)
+
     def with_draws(self, draws: Floats) -> Self:
         low, high = np.percentile(draws, [2.5, 97.5], axis=0)
         return replace(self, low=low, high=high, se=draws.std(axis=0, ddof=1), draws=draws)

@@ -95,12 +95,16 @@ def causes(invalid: ValidationError) -> list[ErrorDetails]:
 def plain_message(fault: ErrorDetails) -> str:
     if fault["type"] == "extra_forbidden":
         return "there is no such setting"
+    if fault["type"] == "union_tag_invalid":
+        return f"there is no type '{fault['ctx']['tag']}'; choose {fault['ctx']['expected_tags']}"
+    if fault["type"] in ("float_parsing", "int_parsing", "int_from_float"):
+        return f"'{fault['input']}' is not a {'whole ' * fault['type'].startswith('int')}number"
     if fault["type"] == "string_pattern_mismatch":
         if "_" in fault["ctx"]["pattern"]:
             return "use letters, digits and underscores, starting with a letter"
         if "-]" in fault["ctx"]["pattern"]:
             return "use small letters, digits and hyphens"
-    return fault["msg"].removeprefix("Value error, ")
+    return fault["msg"].removeprefix("Value error, ").replace("Input should", "it must")
 
 
 def describe(fault: ErrorDetails) -> str:

@@ -1,0 +1,144 @@
+"""`qalibrate design`. These commands need no database."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.analysis.design_report import ReportOptions, design_report, fit_to_field
+from app.cli.common import AsJson, File, InstrumentName, Seed, check_outputs, progress_bar, report, warn
+from app.errors import InputError
+from app.health.instrument import Instrument
+from app.health.library import published_names, published_value_set
+from app.methods.design import Design, Kind, Priors
+from app.methods.design_settings import DesignSettings
+from app.tables import foreign_designs
+from app.tables.designs import PRIOR_COLUMNS, design_sheet, read_design, read_priors
+from app.tables.documents import load_instrument, validated
+from app.tables.reader import read_table
+from app.tables.sheet import save_csv
+from app.tables.source import Source
+from app.tables.table import Table
+
+cli = typer.Typer(help="Generate, import and check choice designs.", no_args_is_help=True)
+
+PriorSource = Annotated[
+    str | None,
+    typer.Option(
+        help="A file (parameter,mean,sd, or a fitted value set) or a published set. Else even steps."
+    ),
+]
+DesignFile = Annotated[Path, typer.Option("--output", "-o", help="Where to write the design, as CSV.")]
+SampleSize = Annotated[int, typer.Option(help="People for whom to report standard errors.")]
+
+
+def _priors(source: str | None, instrument: Instrument, timed: bool) -> Priors:
+    if source is None:
+        return Priors.neutral(instrument, timed)
+    if source.lower() in published_names():
+        return Priors.from_value_set(published_value_set(source).on(instrument), timed)
+    return read_priors(read_table(source, PRIOR_COLUMNS), instrument, timed)
+
+
+def _generator(kind: Kind, summary: str) -> None:
+    @cli.command(kind.replace("_", "-"), help=summary)
+    def generate(
+        instrument: InstrumentName,
+        output: DesignFile,
+        priors: PriorSource = None,
+        blocks: int = 10,
+        tasks: Annotated[int, typer.Option(help="Tasks in each block.")] = 15,
+        overlap: Annotated[int, typer.Option(help="Dimensions that are the same in A and B.")] = 2,
+        durations: Annotated[str | None, typer.Option(help="Years. By default 0.25,0.5,1,2 … 15.")] = None,
+        spread_years: Annotated[bool, typer.Option(help="Spread A's duration evenly in each block.")] = True,
+        severe_share: Annotated[float, typer.Option(help="Tasks that use only the two worst levels.")] = 0,
+        effort: Annotated[float, typer.Option(help="Multiplies the length of the search.")] = 1,
+        sample_size: SampleSize = 1000,
+        seed: Seed = 0,
+        as_json: AsJson = False,
+    ) -> None:
+        from app.methods.design_search import search
+
+        given = {"blocks": blocks, "tasks": tasks, "overlap": overlap, "spread_years": spread_years}
+        more = {"severe_share": severe_share, "effort": effort, "seed": seed}
+        listed = {"durations": durations.replace(",", " ").split()} if durations else {}
+        settings = validated(DesignSettings, given | more | listed)
+        options, described = ReportOptions(sample_size=sample_size, seed=seed), load_instrument(instrument)
+        beliefs = _priors(priors, described, kind != "pairs")
+        settings.check(described, kind)
+        check_outputs(Path(priors or ""), output)
+        with progress_bar() as progress:
+            design = search(described, kind, beliefs, settings, progress)
+        save_csv(output, design_sheet(design))
+        result = design_report(design, beliefs, options)
+        result.data["options"] |= settings.model_dump() | {"priors": priors}
+        report(result, as_json)
+
+
+_generator("triplets", "A Bayesian D-efficient design of split triplets, for the discounted model.")
+_generator("pairs", "A design of plain pairs, without durations.")
+_generator("timed_pairs", "A design of pairs in which each state has its own duration.")
+
+
+def _pairs(text: str | None, option: str) -> dict[str, str]:
+    parts = [part.partition("=") for part in text.split(",")] if text else []
+    if not all(equals for _, equals, _ in parts):
+        raise InputError(f"{option} takes entries such as a=b, separated by commas")
+    return {name.strip(): value.strip() for name, _, value in parts}
+
+
+def _read(
+    file: Path, instrument: Instrument, columns: str | None, levels: str | None, years: str | None
+) -> Design:
+    opened = foreign_designs.open_design(Source.read(file))
+    for note in opened.notes:
+        warn(note)
+    if isinstance(opened, Table):
+        return read_design(opened, instrument)
+    coding = foreign_designs.suggest(opened, instrument, _pairs(columns, "--columns")).model_dump()
+    if levels:
+        codes = levels.replace(",", " ").split()
+        coding["levels"] = {d.id: codes[: len(d.levels)] for d in instrument.dimensions}
+    coding["years"] = _pairs(years, "--years") or coding["years"]
+    checked = validated(foreign_designs.Coding, coding)
+    for target, attribute in checked.columns.items():
+        meaning = ", ".join(checked.levels.get(target) or (f"{c}={t:g}" for c, t in checked.years.items()))
+        typer.echo(
+            f"{target} is {opened.program}'s '{attribute}', coded {meaning or 'how? Give --years'}", err=True
+        )
+    return foreign_designs.convert(opened, instrument, checked)
+
+
+@cli.command("import")
+def import_design(
+    file: Annotated[Path, typer.Argument(help="Qalibrate's CSV, Ngene's .ngd or Sawtooth's CSV.")],
+    instrument: InstrumentName,
+    output: DesignFile,
+    columns: Annotated[str | None, typer.Option(help="Attributes, such as MO=mob,years=dur.")] = None,
+    levels: Annotated[str | None, typer.Option(help="Level codes, best first, such as 4,3,2,1,0.")] = None,
+    years: Annotated[str | None, typer.Option(help="Duration codes, such as 1=0.5,2=4,3=10.")] = None,
+    priors: PriorSource = None,
+    as_json: AsJson = False,
+) -> None:
+    """Convert and check a design from other software."""
+    described = load_instrument(instrument)
+    check_outputs(file, output)
+    design = fit_to_field(_read(file, described, columns, levels, years))
+    save_csv(output, design_sheet(design))
+    report(design_report(design, _priors(priors, described, design.timed), ReportOptions()), as_json)
+
+
+@cli.command("report")
+def report_design(
+    file: File,
+    instrument: InstrumentName,
+    priors: PriorSource = None,
+    sample_size: SampleSize = 1000,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """D-error, balance, coverage, and the standard errors to expect."""
+    described = load_instrument(instrument)
+    design = _read(file, described, None, None, None)
+    options = ReportOptions(sample_size=sample_size, seed=seed)
+    report(design_report(design, _priors(priors, described, design.timed), options), as_json)
