@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pydantic import field_validator
+from pydantic import Field, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 
@@ -20,6 +20,9 @@ class Settings(BaseSettings):
     public_url: str | None = None
     """The address at which people reach the installation, if it is behind a proxy."""
 
+    job_lease_seconds: float = Field(30, ge=1)
+    """How long after a worker falls silent its job is given to another."""
+
     @field_validator("public_url")
     @classmethod
     def _check_url(cls, url: str | None) -> str | None:
@@ -30,3 +33,9 @@ class Settings(BaseSettings):
     @property
     def database(self) -> str:
         return self.database_url or f"sqlite:///{self.data_dir.expanduser().resolve() / 'qalibrate.db'}"
+
+    @property
+    def data_place(self) -> str:
+        """Where the data are, without any password."""
+        url = self.database.partition("?")[0]
+        return url.removeprefix("sqlite:///") if url.startswith("sqlite") else url.rpartition("@")[2]

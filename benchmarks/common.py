@@ -12,6 +12,7 @@ from statistics import median
 from app.settings import Settings
 from app.store.database import Database
 from app.store.migrate import migrate
+from tests.support.ports import free_port, wait_until_listening
 
 
 def seconds(function, repeats=5):
@@ -44,3 +45,17 @@ def installation(database_url=None):
         migrate(database)
         yield settings, database
         database.close()
+
+
+@contextmanager
+def server(settings, *options):
+    """`qalibrate serve` as a process of its own; yields its address."""
+    port = free_port()
+    command = [sys.executable, "-m", "app", "serve", "--port", str(port), *options]
+    variables = os.environ | {"QALIBRATE_DATABASE_URL": settings.database}
+    with subprocess.Popen(command, env=variables, stdout=subprocess.DEVNULL) as process:
+        try:
+            wait_until_listening(port, process)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            process.terminate()

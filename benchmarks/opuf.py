@@ -54,6 +54,4 @@ if __name__ == "__main__":
     print(f"1,000 people, 10,000 resamples: {seconds(lambda: opuf_result(table, None, OpufOptions())):.2f} s")
     for shape, script in product(("5x5", "7x5", "12x4"), (True, False)):
         middle, high = np.percentile(step_times(shape, script), [50, 95])
-        print(
-            f"Step, {shape}, {'with' if script else 'no'} JavaScript: median {middle:.1f} ms, p95 {high:.1f} ms"
-        )
+        print(f"Step, {shape}, JavaScript {script}: median {middle:.1f} ms, p95 {high:.1f} ms")

@@ -19,7 +19,7 @@ from app.analysis.result import (
     people,
     provenance,
 )
-from app.analysis.value_set_views import curves_chart, decrement_chart, intervals, key_states
+from app.analysis.value_set_views import curves_chart, decrement_chart, intervals, key_states, legend
 from app.errors import TooLittleData
 from app.health.instrument import Instrument
 from app.health.states import Floats
@@ -109,7 +109,7 @@ def opuf_result(table: Table, instrument: Instrument | None, options: OpufOption
     facts = [("People used", f"{len(fit.weights):,}"), ("Worst state", fixed(value_set.worst))]
     facts += [(f"Left out: {EXCLUSIONS[name]}", f"{count:,}") for name, count in everyone.excluded.items()]
     facts += [("Kept, with levels out of order", f"{flagged['disordered_ratings']:,}")]
-    facts += [("Kept, with the worst state at 1", f"{flagged['zero_range']:,}")]
+    facts += [("Kept, with the worst state rated as full health", f"{flagged['zero_range']:,}")]
     return Result(
         "OPUF value set",
         data,
@@ -142,7 +142,12 @@ def _table_3(fit: OpufFit, quantiles: Floats) -> Grid:
     ]
     header = ("Level", _AGGREGATES[options.aggregate], "95% interval", "Min", "Q1", "Median", "Q3", "Max")
     note = f"Percentile bootstrap of {options.resamples:,} resamples. " if value_set.draws is not None else ""
-    return Grid("Coefficients", header, rows, f"{note}Min to Max describe the personal sets, unweighted.")
+    return Grid(
+        "Coefficients",
+        header,
+        rows,
+        f"{note}Min to Max describe the personal sets, unweighted. {legend(value_set.instrument)}",
+    )
 
 
 def _beside(others: dict[str, ValueSet], options: OpufOptions) -> Grid:
@@ -171,11 +176,16 @@ def _warnings(fit: OpufFit) -> Iterator[str]:
 
 
 def _remarks(sets: PersonalSets) -> list[str]:
-    conditions = [sets.exclusion == name for name in EXCLUSIONS] + [sets.ranges == 0, sets.disordered]
+    conditions = [sets.exclusion == name for name in EXCLUSIONS] + [
+        sets.ranges == 0,
+        sets.ranges > 3,
+        sets.disordered,
+    ]
     texts = [
         "",
         *(f"Left out: {why}" for why in EXCLUSIONS.values()),
         "Worst state at 1",
+        "Extreme: worst state below −2",
         "Levels out of order",
     ]
     return [texts[index] for index in np.select(conditions, range(1, len(texts)), 0)]

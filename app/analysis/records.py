@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 
+from app.fieldwork.visits import context_of
 from app.store import answers, participants, studies
 from app.store.database import Database
 from app.store.participants import Cohort, Participant
@@ -28,10 +29,11 @@ def contexts(
         with database.read() as transaction:
             people = participants.by_ids(transaction, ids)
             standing = answers.standing_of(transaction, ids)
-            versions = {v: studies.version(transaction, v) for v in {person.version_id for person in people}}
-        for person in people:
-            version = versions[person.version_id]
-            yield person, version, Context(version.study, person.seed, standing[person.id])
+            batch = [
+                (p, studies.version(transaction, p.version_id), context_of(transaction, p, standing[p.id]))
+                for p in people
+            ]
+        yield from batch
 
 
 def columns(database: Database, study_id: int) -> list[Column]:
@@ -55,6 +57,10 @@ def record(participant: Participant, version: Version, context: Context) -> Json
         "simulated": int(participant.simulated),
         "status": participant.status,
         "version": version.number,
+        "arm": participant.arm,
+        "round": participant.round or None,
+        "block": participant.block or None,
+        "late": int(participant.late),
         "started_at": participant.started_at.isoformat(timespec="seconds"),
         "finished_at": participant.updated_at.isoformat(timespec="seconds") if finished else None,
         "seconds": milliseconds.total() / 1000,

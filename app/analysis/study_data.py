@@ -8,7 +8,7 @@ from functools import cached_property
 from app.analysis import records
 from app.analysis.cache import Cache
 from app.analysis.result import Download
-from app.store import answers, participants
+from app.store import answers, participants, studies
 from app.store.database import Database
 from app.store.participants import Cohort
 from app.store.studies import Version
@@ -51,6 +51,33 @@ class StudyData:
         """One row for each person who finished."""
         return _tables.get(self.key, lambda: self.wide().table(self.version.study.slug))
 
+    def long(self, step_type: str) -> Sheet:
+        """One row per task of those who finished, followed by what is known about the person."""
+        with self.database.read() as transaction:
+            versions = studies.versions(transaction, self.version.study_id)
+        steps = [step for version in versions for step in version.study.steps if step.type == step_type]
+        own = steps[-1].row_columns()
+        asked = {
+            c.name
+            for v in versions
+            for s in v.study.steps
+            if s.type == "questions"
+            for c in s.columns(v.study.instrument)
+        }
+        columns = records.columns(self.database, self.version.study_id)
+        kept = asked | {"simulated", "arm", "round", "block"}
+        about = {c.name: c.label for c in columns if c.name in kept and not c.free_text}
+
+        def rows() -> Iterator[list[object]]:
+            for participant, version, context in records.contexts(self.database, self.cohort):
+                record = records.record(participant, version, context)
+                tail = [record.get(name) for name in about]
+                for step in (step for step in version.study.steps if step.type == step_type):
+                    for row in sorted(step.rows(context), key=lambda row: row["task"]):
+                        yield [participant.id, *(row.get(name) for name in own), *tail]
+
+        return Sheet(["respondent", *own, *about], rows, about)
+
     def pages(self) -> Sheet:
         def rows() -> Iterator[list[object]]:
             for ids in records.batches(self.database, self.cohort, tuple(Status)):
@@ -73,7 +100,9 @@ class StudyData:
         return Sheet(header, rows)
 
     def downloads(self) -> dict[str, Download]:
+        steps = [step for step in self.version.study.steps if step.row_columns()]
         return {
+            **{s.type: Download(f"Tasks of step ‘{s.id}’, one row each", self.long(s.type)) for s in steps},
             "answers": Download("Answers of those who finished, one row each", self.wide()),
             "everyone": Download("Answers of everyone who started, one row each", self.wide(tuple(Status))),
             "pages": Download("Every saved page, with what it showed and later changes", self.pages()),

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.analysis.drawing import COLOURS, INK
 from app.analysis.result import Chart, Grid, between, fixed
-from app.health.instrument import state_code
+from app.health.instrument import Instrument, state_code
 from app.health.states import Floats, example_states, representative_states, sum_terms
 from app.health.value_set import ValueSet
 from app.methods.bootstrap import interval
@@ -25,6 +25,11 @@ def intervals(value_set: ValueSet, digits: int = 3) -> list[str]:
     return [between(low, high, digits) for low, high in zip(value_set.low, value_set.high, strict=True)]
 
 
+def legend(instrument: Instrument) -> str:
+    names = [f"{d.id} {d.name}" for d in instrument.dimensions if d.name != d.id]
+    return f"A name is a dimension and its level{': ' * bool(names)}{'; '.join(names)}."
+
+
 def key_states(value_set: ValueSet) -> Grid:
     states = example_states(value_set.instrument.level_counts)
     ranges = [""] * len(states)
@@ -32,7 +37,12 @@ def key_states(value_set: ValueSet) -> Grid:
         draws = 1 + sum_terms(value_set.instrument.level_counts, value_set.draws, states)
         ranges = [between(low, high) for low, high in zip(*interval(draws), strict=True)]
     rows = [(state_code(s), fixed(value_set.value(s)), span) for s, span in zip(states, ranges, strict=True)]
-    return Grid("Key states", ("State", "Value", "95% interval"), rows)
+    return Grid(
+        "Key states",
+        ("State", "Value", "95% interval"),
+        rows,
+        "One digit per dimension; 1 is its best level.",
+    )
 
 
 def decrement_chart(sets: Sequence[ValueSet], name: str = "decrements", unit: str = "Decrement") -> Chart:

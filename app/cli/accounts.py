@@ -13,6 +13,6 @@ def reset(email: str) -> None:
     """Print a one-time link that sets a new password."""
     from app.fieldwork.accounts import reset_token
 
-    with open_database() as database:
+    with open_database(create=False) as database:
         token = reset_token(database, email)
     print(f"{Settings().public_url or 'http://127.0.0.1:8000'}/password/{token}")

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich import box
 from rich.console import Console
+from rich.progress import Progress
 from rich.table import Table
 
 from app.analysis.result import Facts, Grid, Prose, Result
 from app.errors import InputError
 from app.settings import Settings
-from app.tables.sheet import save_csv
+from app.tables.sheet import check_writable, save_csv
 from app.tables.value_sets import value_set_sheet
 
 if TYPE_CHECKING:
@@ -74,12 +75,35 @@ def report(result: Result, as_json: bool, output: Path | None = None, personal: 
 
 
 @contextmanager
-def open_database(settings: Settings | None = None) -> Iterator["Database"]:
+def progress_bar() -> Iterator[Callable[[float, str], None]]:
+    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task("Starting", total=1)
+        yield lambda share, message: bar.update(task, completed=share, description=message)
+
+
+def check_outputs(source: Path, *outputs: Path | None) -> None:
+    """Before the work starts, so that none is wasted and no input is overwritten."""
+    for output in filter(None, outputs):
+        if output.is_file() and source.exists() and output.samefile(source):
+            raise InputError(f"{output}: is the file that is being read; choose another name")
+        check_writable(output)
+
+
+@contextmanager
+def open_database(settings: Settings | None = None, *, create: bool = True) -> Iterator["Database"]:
     """The installation's database, in this release's format."""
     from app.store.database import Database, Unavailable
     from app.store.migrate import migrate
 
-    database = Database((settings or Settings()).database)
+    settings = settings or Settings()
+    if settings.database.startswith("sqlite") and not Path(settings.data_place).exists():
+        if not create:
+            raise InputError(
+                f"there is no database at {settings.data_place}; run this in the folder where the server "
+                "runs, or set QALIBRATE_DATA_DIR"
+            )
+        print(f"Creating a database at {settings.data_place}", file=sys.stderr)
+    database = Database(settings.database)
     try:
         migrate(database)
         yield database

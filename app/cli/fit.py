@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from app.cli.common import AsJson, File, OptionalInstrument, Output, Personal, Seed, report
+from app.cli.common import AsJson, File, OptionalInstrument, Output, Personal, Seed, check_outputs, report
 from app.tables.documents import load_instrument
 from app.tables.reader import read_table
 
@@ -33,5 +33,6 @@ def opuf(
     from app.tables.opuf import COLUMNS
 
     options = OpufOptions(aggregate=aggregate, floor=floor, weights=weights, resamples=resamples, seed=seed)
+    check_outputs(file, output, personal)
     described = load_instrument(instrument) if instrument else None
     report(opuf_result(read_table(file, COLUMNS), described, options), as_json, output, personal)

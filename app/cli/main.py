@@ -7,7 +7,7 @@ import typer
 from pydantic import ValidationError
 
 from app import __version__
-from app.cli import accounts, fit, server, studies
+from app.cli import accounts, design, fit, server, studies, worker
 from app.errors import InputError
 from app.tables.documents import causes, describe
 
@@ -19,8 +19,10 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
 )
 cli.command()(server.serve)
+cli.command()(worker.worker)
 cli.command()(studies.simulate)
 cli.add_typer(fit.cli, name="fit")
+cli.add_typer(design.cli, name="design")
 cli.add_typer(studies.cli, name="study")
 cli.add_typer(accounts.cli, name="account")
 

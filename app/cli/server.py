@@ -1,11 +1,13 @@
 """`qalibrate serve`."""
 
 import socket
+from contextlib import nullcontext
 from typing import Annotated
 
 import typer
 
 from app.cli.common import open_database
+from app.cli.worker import local_worker
 from app.errors import InputError
 from app.settings import Settings
 
@@ -15,6 +17,7 @@ def serve(
     port: Annotated[int, typer.Option(min=1, max=65535)] = 8000,
     workers: Annotated[int, typer.Option(min=1, help="Web processes.")] = 1,
     demo: Annotated[bool, typer.Option(help="Add the demo studies if they are missing.")] = True,
+    worker: Annotated[bool, typer.Option(help="Also run a worker for designs and fits.")] = True,
 ) -> None:
     """Migrate the database, then serve."""
     import uvicorn
@@ -32,22 +35,23 @@ def serve(
 
     shown = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     address = settings.public_url or f"http://{shown}:{port}"
-    lines = [f"Qalibrate is at {address}"]
+    lines = [f"Qalibrate is at {address}", f"  Data: {settings.data_place}"]
     lines += [f"  Demo: {address}/s/{slug}" for slug in demo_slugs() if demo]
     lines += [f"  Create the admin account (one-time link): {address}/setup/{token}"] if token else []
     print("\n".join(lines), flush=True)
-    uvicorn.run(
-        "app.web.main:create_app",
-        factory=True,
-        host=host,
-        port=port,
-        workers=workers,
-        # A participant's address is their key, and uvicorn's log would hold it beside their IP address.
-        access_log=False,
-        log_level="warning",
-        server_header=False,
-        timeout_graceful_shutdown=20,
-    )
+    with local_worker() if worker else nullcontext():
+        uvicorn.run(
+            "app.web.main:create_app",
+            factory=True,
+            host=host,
+            port=port,
+            workers=workers,
+            # A participant's address is their key, and uvicorn's log would hold it beside their IP address.
+            access_log=False,
+            log_level="warning",
+            server_header=False,
+            timeout_graceful_shutdown=20,
+        )
 
 
 def _check_free(host: str, port: int) -> None:

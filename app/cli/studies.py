@@ -11,7 +11,7 @@ from app.cli.common import OptionalInstrument, Seed, open_database, print_grid
 from app.survey.study import Study
 from app.survey.study_templates import from_template
 from app.tables.documents import load_instrument, read_document, write_document
-from app.tables.sheet import Sheet, save_csv
+from app.tables.sheet import Sheet, check_writable, save_csv
 from app.tables.source import Source
 
 cli = typer.Typer(help="Make, import and export studies.", no_args_is_help=True)
@@ -46,7 +46,7 @@ def export(slug: Slug) -> None:
     """Print a study as YAML."""
     from app.fieldwork.editing import find_study
 
-    with open_database() as database:
+    with open_database(create=False) as database:
         print(write_document(find_study(database, slug).study), end="")
 
 
@@ -55,7 +55,7 @@ def list_studies() -> None:
     """List the studies."""
     from app.store import participants, studies
 
-    with open_database() as database, database.read() as transaction:
+    with open_database(create=False) as database, database.read() as transaction:
         rows = []
         for version in studies.all_latest(transaction):
             counts = participants.count(transaction, participants.Cohort(version.study_id))
@@ -79,6 +79,8 @@ def simulate(
     from app.fieldwork.editing import find_study
     from app.survey.study_templates import demo_slugs
 
+    if truth:
+        check_writable(truth)
     with open_database() as database:
         if slug in demo_slugs():
             install_demos(database, [slug])

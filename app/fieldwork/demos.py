@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from app.fieldwork.editing import add_version
 from app.fieldwork.simulation import simulate
 from app.store import studies
 from app.store.database import Database, lock
@@ -18,5 +19,5 @@ def install_demos(database: Database, slugs: Iterable[str] | None = None) -> Non
             lock(transaction, f"study {study.slug}")
             if studies.latest(transaction, study.slug):
                 continue
-            version = studies.add_version(transaction, study)
+            version = add_version(transaction, study)
         list(simulate(database, version, SIMULATED_PEOPLE, seed=1))

@@ -5,15 +5,18 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from app.fieldwork import rounds
 from app.fieldwork.tickets import Ticket, digest
 from app.fieldwork.tokens import token_hash
-from app.fieldwork.visits import Visit, find_visit, first_visit
+from app.fieldwork.visits import Visit, context_of, find_visit, first_visit
 from app.store import answers, participants, studies
 from app.store.database import Database, Transaction, lock
 from app.store.participants import Cohort
+from app.store.studies import Version
 from app.survey import flow
 from app.survey.context import Answer, Page
 from app.survey.forms import Form, Invalid, Message
+from app.survey.outcome import Status
 
 
 @dataclass(frozen=True)
@@ -93,20 +96,46 @@ def _arrive(transaction: Transaction, slug: str, token: str, page: Page, ticket:
     return visit if visit.version.study.slug == slug and page == visit.route.current else None
 
 
+def _enrol(transaction: Transaction, visit: Visit, declines: bool) -> Visit:
+    version, place = visit.version, None
+    if not declines:
+        rounds.lock_places(transaction, version.study_id)
+        latest = studies.current(transaction, version.study_id)
+        # They stay on the version whose first page they read, unless the rounds no longer fit it.
+        version = version if _same_plan(latest, version) else latest
+        place = rounds.free_place(transaction, latest)
+    cohort, seed = Cohort(version.study_id), secrets.randbits(63)
+    where = (place or rounds.Place())._asdict()
+    participant = participants.add(transaction, cohort, version.id, seed, token_hash(visit.token), **where)
+    context = context_of(transaction, participant, {})
+    ended = None if place or declines else Status.QUOTA_FULL
+    return Visit(visit.token, version, participant, replace(context, ended=ended))
+
+
+def _same_plan(first: Version, second: Version) -> bool:
+    plans = [
+        ([arm.id for arm in v.study.arms], v.study.choice_step, v.study.instrument) for v in (first, second)
+    ]
+    return plans[0] == plans[1]
+
+
 def _store(transaction: Transaction, visit: Visit, page: Page, answer: Answer) -> Visit:
-    participant = visit.participant or participants.add(
-        transaction,
-        Cohort(visit.version.study_id),
-        visit.version.id,
-        secrets.randbits(63),
-        token_hash(visit.token),
-    )
-    before = replace(visit.context, seed=participant.seed)
-    after = replace(visit, participant=participant, context=flow.with_answer(before, page, answer))
+    if visit.participant is None:
+        visit = _enrol(transaction, visit, bool(visit.version.study.step(page.step).outcome(answer.value)))
+    participant, before = visit.participant, visit.context
+    assert participant is not None
+    latest = studies.current(transaction, participant.study_id)
+    if rounds.has_lapsed(latest.study, participant):
+        rounds.lock_places(transaction, participant.study_id)
+        rounds.return_to_round(transaction, latest.study, participant)
+
+    after = replace(visit, context=flow.with_answer(before, page, answer))
     gone = [old.id for other, old in before.answers.items() if after.context.answers.get(other) is not old]
     answers.supersede(transaction, gone)
     answers.add(transaction, participant.id, {page: answer})
     participants.move(transaction, participant.id, after.route)
+    if after.route.status is Status.COMPLETE and participant.round_id:
+        rounds.close_if_full(transaction, latest, participant.round_id)
     return after
 
 

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.store import answers, participants
-from app.store.database import Database
+from app.errors import InputError
+from app.fieldwork.rounds import Place, placement
+from app.store import answers, designs, participants, rounds
+from app.store.database import Database, Transaction
 from app.store.participants import Cohort
 from app.store.studies import Version
 from app.survey import flow
@@ -32,22 +34,44 @@ def simulate(
     database: Database, version: Version, people: int, seed: int, noise: float = 1.0
 ) -> Iterator[tuple[int, Person]]:
     """Yields each person, with their respondent number, once they are stored."""
-    study = version.study
-    for first in range(0, people, _BATCH):
+    study, cohort = version.study, Cohort(version.study_id, simulated=True)
+    with database.read() as transaction:
+        places = [(place, placement(transaction, place)) for place in _places(transaction, version)]
+        # Counting on from those who are there keeps a second run with the same seed from cloning them.
+        start = participants.count(transaction, cohort).total()
+    for first in range(start, start + people, _BATCH):
         played = []
-        for index in range(first, min(first + _BATCH, people)):
-            rng = np.random.default_rng([seed, index])
+        for index in range(first, min(first + _BATCH, start + people)):
+            rng, (place, where) = np.random.default_rng([seed, index]), places[index % len(places)]
             person = draw_person(study.instrument, rng, noise)
-            played.append((person, play(Context(study, int(rng.integers(2**63)), {}), person)))
+            played.append((person, place, play(Context(study, int(rng.integers(2**63)), {}, where), person)))
         stored = []
         with database.write() as transaction:
-            for person, context in played:
-                cohort = Cohort(version.study_id, simulated=True)
-                participant = participants.add(transaction, cohort, version.id, context.seed, None)
+            for person, place, context in played:
+                participant = participants.add(
+                    transaction, cohort, version.id, context.seed, None, **place._asdict()
+                )
                 answers.add(transaction, participant.id, context.answers)
                 participants.move(transaction, participant.id, flow.route(context))
                 stored.append((participant.id, person))
         yield from stored
+
+
+def _places(transaction: Transaction, version: Version) -> list[Place]:
+    """Every block of each arm's latest design, the arms in turn. Simulated people fill no round."""
+    usable = (
+        r
+        for r in rounds.of_study(transaction, version.study_id)
+        if r.design_id or not version.study.choice_step
+    )
+    places = [
+        Place(one.arm, None, one.number if one.design_id else 1, one.design_id, block)
+        for one in {one.arm: one for one in usable}.values()
+        for block in (designs.design(transaction, one.design_id).blocks if one.design_id else [0])
+    ]
+    if not places:
+        raise InputError("this study has no design yet; generate or import one first")
+    return sorted(places, key=lambda place: place.block)
 
 
 def remove_simulated(database: Database, version: Version) -> None:

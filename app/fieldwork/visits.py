@@ -1,15 +1,18 @@
 """A participant at the door: who they are, on which version, and how far they have come."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from app.fieldwork.rounds import placement
 from app.fieldwork.tokens import token_hash
 from app.store import answers, participants, studies
 from app.store.database import Transaction
 from app.store.participants import Participant
 from app.store.studies import Version
 from app.survey import flow
-from app.survey.context import Context
+from app.survey.context import Answer, Context, Page
+from app.survey.outcome import Status
 
 
 @dataclass(frozen=True)
@@ -37,5 +40,13 @@ def find_visit(transaction: Transaction, slug: str, token: str, *, lock: bool = 
     version = studies.version(transaction, participant.version_id)
     if version.study.slug != slug:
         return None
-    context = Context(version.study, participant.seed, answers.standing(transaction, participant.id))
-    return Visit(token, version, participant, context)
+    standing = answers.standing(transaction, participant.id)
+    return Visit(token, version, participant, context_of(transaction, participant, standing))
+
+
+def context_of(
+    transaction: Transaction, participant: Participant, standing: Mapping[Page, Answer]
+) -> Context:
+    study = studies.version(transaction, participant.version_id).study
+    ended = None if participant.status == Status.STARTED else Status(participant.status)
+    return Context(study, participant.seed, standing, placement(transaction, participant), ended)

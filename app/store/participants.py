@@ -24,6 +24,12 @@ class Participant(NamedTuple):
     """The page they are on, or None once they have finished."""
     started_at: datetime
     updated_at: datetime
+    arm: str
+    round_id: int | None
+    round: int
+    design_id: int | None
+    block: int
+    late: bool
 
 
 class Cohort(NamedTuple):
@@ -61,7 +67,7 @@ def by_id(transaction: Transaction, study_id: int, participant_id: int) -> Parti
 
 
 def add(
-    transaction: Transaction, cohort: Cohort, version_id: int, seed: int, token_hash: str | None
+    transaction: Transaction, cohort: Cohort, version_id: int, seed: int, token_hash: str | None, **place: Any
 ) -> Participant:
     moment = now()
     values = {
@@ -69,6 +75,7 @@ def add(
         "seed": seed,
         "token_hash": token_hash,
         "status": Status.STARTED.value,
+        **place,
     }
     row = transaction.execute(_ADD, cohort._asdict() | values | {"started_at": moment, "updated_at": moment})
     return Participant(*row.one())
@@ -77,6 +84,10 @@ def add(
 def move(transaction: Transaction, participant_id: int, route: Route) -> None:
     page = str(route.current) if route.current else None
     values = {"status": route.status.value, "page": page, "updated_at": now()}
+    transaction.execute(_MOVE, {"participant": participant_id} | values)
+
+
+def change(transaction: Transaction, participant_id: int, **values: Any) -> None:
     transaction.execute(_MOVE, {"participant": participant_id} | values)
 
 

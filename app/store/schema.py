@@ -13,6 +13,7 @@ from sqlalchemy import (
     ForeignKey,
     Index,
     Integer,
+    LargeBinary,
     MetaData,
     String,
     Table,
@@ -76,6 +77,34 @@ study_versions = Table(
     sqlite_autoincrement=True,
 )
 
+designs = Table(
+    "designs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("study_id", ForeignKey("studies.id"), nullable=False, index=True),
+    Column("name", String, nullable=False),
+    Column("kind", String, nullable=False),
+    Column("tasks", JSON, nullable=False),
+    Column("origin", JSON, nullable=False),
+    Column("created_at", Moment, nullable=False, default=now),
+    sqlite_autoincrement=True,
+)
+
+rounds = Table(
+    "rounds",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("study_id", ForeignKey("studies.id"), nullable=False),
+    Column("arm", String, nullable=False),
+    Column("number", Integer, nullable=False),
+    Column("target", Integer),
+    Column("design_id", ForeignKey("designs.id")),
+    Column("opened_at", Moment),
+    Column("closed_at", Moment),
+    UniqueConstraint("study_id", "arm", "number"),
+    sqlite_autoincrement=True,
+)
+
 participants = Table(
     "participants",
     metadata,
@@ -90,7 +119,15 @@ participants = Table(
     Column("page", String),
     Column("started_at", Moment, nullable=False),
     Column("updated_at", Moment, nullable=False),
+    Column("arm", String, nullable=False),
+    Column("round_id", ForeignKey("rounds.id")),
+    Column("round", Integer, nullable=False),
+    Column("design_id", ForeignKey("designs.id")),
+    Column("block", Integer, nullable=False),
+    Column("late", Boolean, nullable=False, default=False),
     Index(None, "study_id", "simulated", "status"),
+    # Holds all that counting a round's places needs, so the count reads no row.
+    Index("ix_participants_places", "round_id", "block", "simulated", "late", "status", "updated_at"),
     # A number that was in a download is never given to someone else.
     sqlite_autoincrement=True,
 )
@@ -138,4 +175,25 @@ credentials = Table(
     Column("account_id", ForeignKey("accounts.id"), index=True),
     Column("created_at", Moment, nullable=False, default=now),
     Column("expires_at", Moment),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("kind", String, nullable=False),
+    Column("title", String, nullable=False),
+    Column("study_id", ForeignKey("studies.id"), index=True),
+    Column("account_id", ForeignKey("accounts.id")),
+    Column("parameters", JSON, nullable=False),
+    Column("state", String, nullable=False, index=True),
+    Column("attempt", Integer, nullable=False),
+    Column("leased_until", Moment),
+    Column("progress", Double, nullable=False),
+    Column("message", String, nullable=False),
+    Column("result", JSON(none_as_null=True)),
+    Column("created_at", Moment, nullable=False, default=now),
+    Column("input", LargeBinary),
+    Column("output", LargeBinary),
+    sqlite_autoincrement=True,
 )

@@ -21,6 +21,7 @@ class Version:
 _parsed: WeakKeyDictionary[Engine, dict[int, Version]] = WeakKeyDictionary()
 
 _LATEST = select(func.max(study_versions.c.id)).join(studies).where(studies.c.slug == bindparam("slug"))
+_CURRENT = select(func.max(study_versions.c.id)).where(study_versions.c.study_id == bindparam("study"))
 
 
 def version(transaction: Transaction, version_id: int) -> Version:
@@ -35,6 +36,10 @@ def latest(transaction: Transaction, slug: str) -> Version | None:
     # PostgreSQL refuses a NUL in text, and an address can hold one.
     version_id = None if "\x00" in slug else transaction.scalar(_LATEST, {"slug": slug})
     return version(transaction, version_id) if version_id else None
+
+
+def current(transaction: Transaction, study_id: int) -> Version:
+    return version(transaction, transaction.execute(_CURRENT, {"study": study_id}).scalar_one())
 
 
 def all_latest(transaction: Transaction) -> list[Version]:

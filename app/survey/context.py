@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 
 from app.health.instrument import Instrument
+from app.survey.arms import Arm, Placement
+from app.survey.outcome import Status
 
 if TYPE_CHECKING:
     from app.survey.study import Study
@@ -49,6 +51,13 @@ class Context:
     seed: int
     answers: Mapping[Page, Answer]
     """The answers that stand, without the superseded ones."""
+    placement: Placement = Placement()  # noqa: RUF009
+    ended: Status | None = None
+    """Set once the survey is over for them, which may be for a reason that no answer shows."""
+
+    @property
+    def arm(self) -> Arm:
+        return next((arm for arm in self.study.arms if arm.id == self.placement.arm), self.study.arms[0])
 
     @property
     def instrument(self) -> Instrument:

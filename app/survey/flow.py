@@ -31,10 +31,10 @@ def route(context: Context) -> Route:
             pages.append(Page(step.id, part))
             answer = context.answers.get(pages[-1])
             if answer is None:
-                return Route(tuple(pages), Status.STARTED)
+                return Route(tuple(pages), context.ended or Status.STARTED)
             if outcome := step.outcome(answer.value):
                 return Route(tuple(pages), outcome)
-    return Route(tuple(pages), Status.COMPLETE)
+    return Route(tuple(pages), context.ended or Status.COMPLETE)
 
 
 def with_answer(context: Context, page: Page, answer: Answer) -> Context:
@@ -61,7 +61,7 @@ def with_answer(context: Context, page: Page, answer: Answer) -> Context:
 
 def progress(context: Context, way: Route, page: Page) -> int:
     """Per cent done on reaching a page. It jumps ahead where a step turns out short, and never goes back."""
-    counts = {step.id: step.page_count(context.instrument) for step in context.study.steps}
+    counts = {step.id: step.page_count(context) for step in context.study.steps}
     earlier_steps = sum(list(counts.values())[: list(counts).index(page.step)])
     within_step = sum(other.step == page.step for other in way.pages[: way.pages.index(page)])
     return round(100 * (earlier_steps + within_step) / sum(counts.values()))

@@ -7,3 +7,4 @@ class Status(StrEnum):
     STARTED = "started"
     COMPLETE = "complete"
     NO_CONSENT = "no_consent"
+    QUOTA_FULL = "quota_full"

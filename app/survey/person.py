@@ -7,7 +7,10 @@ import numpy as np
 
 from app.health.instrument import Instrument, State
 from app.health.value_set import ValueSet
+from app.methods.discounting import npv
 from app.methods.opuf import scaled_disutilities
+
+DISCOUNT_RATE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,11 @@ class Person:
 
     def value(self, state: State) -> float:
         return self.value_set.value(state)
+
+    def life(self, state: str | None, years: float | None) -> float:
+        """The worth of a state (None is full health) for a time, on a scale where five years count as 1."""
+        value = self.value(self.instrument.parse_state(state)) if state else 1.0
+        return value if years is None else value * float(npv(years, DISCOUNT_RATE) / npv(5, DISCOUNT_RATE))
 
     def prefers(self, first: float, second: float) -> bool:
         return bool(first - second + self.noise * self.rng.logistic(scale=0.12) >= 0)

@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 
 from app.health.library import InstrumentOrName, published_value_set
 from app.model import Frozen, Markdown, OptionalText, Slug, Text, repeated
+from app.survey.arms import Allocation, Arm
+from app.survey.choice_task import ChoiceTask
 from app.survey.task import Column, Task
 from app.survey.tasks import Step
 
@@ -15,6 +17,10 @@ PARTICIPANT_COLUMNS = (
     Column("simulated", "1 for a simulated person, 0 for a real one"),
     Column("status", "How far they got"),
     Column("version", "The version of the study that they saw"),
+    Column("arm", "The arm of the study"),
+    Column("round", "The round of their arm"),
+    Column("block", "Their block of the round's design"),
+    Column("late", "1 if they came back after their place had gone to someone else"),
     Column("started_at", "When their first page was saved (UTC)"),
     Column("finished_at", "When their last page was saved (UTC)"),
     Column("seconds", "Time on all pages"),
@@ -22,7 +28,7 @@ PARTICIPANT_COLUMNS = (
 
 
 class Ending(Frozen):
-    text: Markdown = "Your answers are saved. You can close this page."
+    text: Markdown = "Your answers are saved, and there is nothing more to do."
     results: bool = True
     """Show people their own results, if the study has the OPUF steps."""
     reference_set: str | None = None
@@ -37,6 +43,8 @@ class Study(Frozen):
     """Whom to ask about the study; shown on every page."""
     instrument: InstrumentOrName
     steps: Annotated[tuple[Step, ...], Field(min_length=1, max_length=200)]
+    arms: Annotated[tuple[Arm, ...], Field(min_length=1, max_length=20)] = (Arm(),)
+    allocation: Allocation = Allocation()
     ending: Ending = Ending()
 
     @model_validator(mode="after")
@@ -45,12 +53,23 @@ class Study(Frozen):
             raise ValueError("the first step must be of type consent, since nothing is stored before it")
         if twice := repeated([step.id for step in self.steps]):
             raise ValueError(f"two steps have the id '{twice}'; give each its own")
+        if twice := repeated([arm.id for arm in self.arms]):
+            raise ValueError(f"two arms have the id '{twice}'; give each its own")
+        if self.allocation.order == "sequential" and not all(arm.rounds for arm in self.arms[:-1]):
+            raise ValueError(
+                "arms that run one after another need rounds with targets, or the first never ends"
+            )
+        if self.allocation.next_design != "same" and not (
+            self.choice_step and self.choice_step.kind != "pairs"
+        ):
+            raise ValueError("next_design: only designs with durations can be updated between rounds")
         for index, step in enumerate(self.steps):
             try:
                 self._check_step(step, self.steps[:index])
             except ValueError as error:
                 raise ValueError(f"step '{step.id}': {error}") from None
-        if twice := repeated([column.name for column in self.columns]):
+        rows = [name for step in self.steps for name in step.row_columns()]
+        if twice := repeated([*(column.name for column in self.columns), *dict.fromkeys(rows)]):
             raise ValueError(f"'{twice}' would name two columns in the downloads; choose another id")
         self._check_opuf_columns()
         if name := self.ending.reference_set:
@@ -80,6 +99,10 @@ class Study(Frozen):
 
     def step(self, step_id: str) -> Task:
         return next(step for step in self.steps if step.id == step_id)
+
+    @cached_property
+    def choice_step(self) -> ChoiceTask | None:
+        return next((step for step in self.steps if isinstance(step, ChoiceTask)), None)
 
     def has(self, task_type: type[Task]) -> bool:
         return any(isinstance(step, task_type) for step in self.steps)

@@ -36,7 +36,7 @@ class Task(Frozen):
         """The step's pages in order. Only those up to the first unanswered one are read, so it may adapt."""
         return ("",)
 
-    def page_count(self, instrument: Instrument) -> int:
+    def page_count(self, context: Context) -> int:
         """The most pages that anyone sees; it sets the pace of the progress bar."""
         return 1
 
@@ -71,6 +71,13 @@ class Task(Frozen):
     @abstractmethod
     def record(self, context: Context) -> Json:
         """Values for those columns, from whichever of the step's pages are answered."""
+
+    def row_columns(self) -> list[str]:
+        """For a step that gives several rows per person: its own table's columns, after `respondent`."""
+        return []
+
+    def rows(self, context: Context) -> Iterable[Json]:
+        return ()
 
     @abstractmethod
     def simulate(self, shown: Json, person: Person, context: Context) -> Json:

@@ -13,7 +13,9 @@ from markdown_it import MarkdownIt
 from markupsafe import Markup, escape
 
 from app.analysis.result import half_up
+from app.health.library import builtin_instrument, instrument_names
 from app.resources import STATIC, TEMPLATES
+from app.survey.durations import in_words
 from app.survey.forms import Message
 
 # No raw HTML, and no images, which would make a participant's browser contact a third party.
@@ -50,7 +52,9 @@ environment = Environment(
 environment.filters["markdown"] = markdown
 environment.filters["minus"] = lambda text: re.sub(r"(?<![\w.])-(?=\d)", "−", str(text))
 environment.filters["half_up"] = half_up
-environment.globals.update(_=say, zip=zip)
+environment.filters["moment"] = lambda moment: f"{moment.day} {moment:%b %Y, %H:%M} UTC"
+environment.globals.update(_=say, zip=zip, duration=in_words)
+environment.globals["builtin_instruments"] = lambda: map(builtin_instrument, instrument_names())
 
 
 def root(request: Request) -> str:

@@ -1,4 +1,4 @@
-"""Studies, participants, answers and accounts."""
+"""Studies, participants, answers, jobs and accounts."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -9,77 +9,171 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
-        "secrets",
-        sa.Column("name", sa.String, primary_key=True),
-        sa.Column("value", sa.String, nullable=False),
-    )
-    op.create_table(
-        "studies",
-        sa.Column("id", sa.Integer, primary_key=True),
-        sa.Column("slug", sa.String, nullable=False, unique=True),
-        sa.Column("created_at", sa.DateTime, nullable=False),
+        "accounts",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("email", sa.String(), nullable=False),
+        sa.Column("password_hash", sa.String(), nullable=False),
+        sa.Column("role", sa.String(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_accounts")),
+        sa.UniqueConstraint("email", name=op.f("uq_accounts_email")),
         sqlite_autoincrement=True,
     )
     op.create_table(
+        "secrets",
+        sa.Column("name", sa.String(), nullable=False),
+        sa.Column("value", sa.String(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_secrets")),
+    )
+    op.create_table(
+        "studies",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("slug", sa.String(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_studies")),
+        sa.UniqueConstraint("slug", name=op.f("uq_studies_slug")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "credentials",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("token_hash", sa.String(), nullable=False),
+        sa.Column("purpose", sa.String(), nullable=False),
+        sa.Column("account_id", sa.Integer(), nullable=True),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("expires_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["account_id"], ["accounts.id"], name=op.f("fk_credentials_account_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_credentials")),
+        sa.UniqueConstraint("token_hash", name=op.f("uq_credentials_token_hash")),
+    )
+    op.create_index(op.f("ix_credentials_account_id"), "credentials", ["account_id"], unique=False)
+    op.create_table(
+        "designs",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("study_id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.String(), nullable=False),
+        sa.Column("kind", sa.String(), nullable=False),
+        sa.Column("tasks", sa.JSON(), nullable=False),
+        sa.Column("origin", sa.JSON(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["study_id"], ["studies.id"], name=op.f("fk_designs_study_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_designs")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("ix_designs_study_id"), "designs", ["study_id"], unique=False)
+    op.create_table(
+        "jobs",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.String(), nullable=False),
+        sa.Column("title", sa.String(), nullable=False),
+        sa.Column("study_id", sa.Integer(), nullable=True),
+        sa.Column("account_id", sa.Integer(), nullable=True),
+        sa.Column("parameters", sa.JSON(), nullable=False),
+        sa.Column("state", sa.String(), nullable=False),
+        sa.Column("attempt", sa.Integer(), nullable=False),
+        sa.Column("leased_until", sa.DateTime(), nullable=True),
+        sa.Column("progress", sa.Double(), nullable=False),
+        sa.Column("message", sa.String(), nullable=False),
+        sa.Column("result", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("input", sa.LargeBinary(), nullable=True),
+        sa.Column("output", sa.LargeBinary(), nullable=True),
+        sa.ForeignKeyConstraint(["account_id"], ["accounts.id"], name=op.f("fk_jobs_account_id")),
+        sa.ForeignKeyConstraint(["study_id"], ["studies.id"], name=op.f("fk_jobs_study_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_jobs")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("ix_jobs_state"), "jobs", ["state"], unique=False)
+    op.create_index(op.f("ix_jobs_study_id"), "jobs", ["study_id"], unique=False)
+    op.create_table(
         "study_versions",
-        sa.Column("id", sa.Integer, primary_key=True),
-        sa.Column("study_id", sa.Integer, sa.ForeignKey("studies.id"), nullable=False),
-        sa.Column("number", sa.Integer, nullable=False),
-        sa.Column("definition", sa.JSON, nullable=False),
-        sa.Column("created_at", sa.DateTime, nullable=False),
-        sa.UniqueConstraint("study_id", "number"),
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("study_id", sa.Integer(), nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("definition", sa.JSON(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["study_id"], ["studies.id"], name=op.f("fk_study_versions_study_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_study_versions")),
+        sa.UniqueConstraint("study_id", "number", name=op.f("uq_study_versions_study_id_number")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "rounds",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("study_id", sa.Integer(), nullable=False),
+        sa.Column("arm", sa.String(), nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("target", sa.Integer(), nullable=True),
+        sa.Column("design_id", sa.Integer(), nullable=True),
+        sa.Column("opened_at", sa.DateTime(), nullable=True),
+        sa.Column("closed_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["design_id"], ["designs.id"], name=op.f("fk_rounds_design_id")),
+        sa.ForeignKeyConstraint(["study_id"], ["studies.id"], name=op.f("fk_rounds_study_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_rounds")),
+        sa.UniqueConstraint("study_id", "arm", "number", name=op.f("uq_rounds_study_id_arm_number")),
         sqlite_autoincrement=True,
     )
     op.create_table(
         "participants",
-        sa.Column("id", sa.Integer, primary_key=True),
-        sa.Column("study_id", sa.Integer, sa.ForeignKey("studies.id"), nullable=False),
-        sa.Column("version_id", sa.Integer, sa.ForeignKey("study_versions.id"), nullable=False),
-        sa.Column("token_hash", sa.String, unique=True),
-        sa.Column("seed", sa.BigInteger, nullable=False),
-        sa.Column("simulated", sa.Boolean, nullable=False),
-        sa.Column("status", sa.String, nullable=False),
-        sa.Column("page", sa.String),
-        sa.Column("started_at", sa.DateTime, nullable=False),
-        sa.Column("updated_at", sa.DateTime, nullable=False),
-        sa.Index("ix_participants_study_id_simulated_status", "study_id", "simulated", "status"),
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("study_id", sa.Integer(), nullable=False),
+        sa.Column("version_id", sa.Integer(), nullable=False),
+        sa.Column("token_hash", sa.String(), nullable=True),
+        sa.Column("seed", sa.BigInteger(), nullable=False),
+        sa.Column("simulated", sa.Boolean(), nullable=False),
+        sa.Column("status", sa.String(), nullable=False),
+        sa.Column("page", sa.String(), nullable=True),
+        sa.Column("started_at", sa.DateTime(), nullable=False),
+        sa.Column("updated_at", sa.DateTime(), nullable=False),
+        sa.Column("arm", sa.String(), nullable=False),
+        sa.Column("round_id", sa.Integer(), nullable=True),
+        sa.Column("round", sa.Integer(), nullable=False),
+        sa.Column("design_id", sa.Integer(), nullable=True),
+        sa.Column("block", sa.Integer(), nullable=False),
+        sa.Column("late", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["design_id"], ["designs.id"], name=op.f("fk_participants_design_id")),
+        sa.ForeignKeyConstraint(["round_id"], ["rounds.id"], name=op.f("fk_participants_round_id")),
+        sa.ForeignKeyConstraint(["study_id"], ["studies.id"], name=op.f("fk_participants_study_id")),
+        sa.ForeignKeyConstraint(
+            ["version_id"], ["study_versions.id"], name=op.f("fk_participants_version_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_participants")),
+        sa.UniqueConstraint("token_hash", name=op.f("uq_participants_token_hash")),
         sqlite_autoincrement=True,
+    )
+    op.create_index(
+        "ix_participants_places",
+        "participants",
+        ["round_id", "block", "simulated", "late", "status", "updated_at"],
+        unique=False,
+    )
+    op.create_index(
+        op.f("ix_participants_study_id_simulated_status"),
+        "participants",
+        ["study_id", "simulated", "status"],
+        unique=False,
     )
     op.create_table(
         "answers",
-        sa.Column("id", sa.Integer, primary_key=True),
-        sa.Column("participant_id", sa.Integer, sa.ForeignKey("participants.id"), nullable=False, index=True),
-        sa.Column("page", sa.String, nullable=False),
-        sa.Column("shown", sa.JSON, nullable=False),
-        sa.Column("value", sa.JSON, nullable=False),
-        sa.Column("seconds", sa.Double, nullable=False),
-        sa.Column("saved_at", sa.DateTime, nullable=False),
-        sa.Column("superseded_at", sa.DateTime),
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("participant_id", sa.Integer(), nullable=False),
+        sa.Column("page", sa.String(), nullable=False),
+        sa.Column("shown", sa.JSON(), nullable=False),
+        sa.Column("value", sa.JSON(), nullable=False),
+        sa.Column("seconds", sa.Double(), nullable=False),
+        sa.Column("saved_at", sa.DateTime(), nullable=False),
+        sa.Column("superseded_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["participant_id"], ["participants.id"], name=op.f("fk_answers_participant_id")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_answers")),
     )
-    standing = sa.text("superseded_at IS NULL")
+    op.create_index(op.f("ix_answers_participant_id"), "answers", ["participant_id"], unique=False)
     op.create_index(
         "uq_answers_standing",
         "answers",
         ["participant_id", "page"],
         unique=True,
-        sqlite_where=standing,
-        postgresql_where=standing,
-    )
-    op.create_table(
-        "accounts",
-        sa.Column("id", sa.Integer, primary_key=True),
-        sa.Column("email", sa.String, nullable=False, unique=True),
-        sa.Column("password_hash", sa.String, nullable=False),
-        sa.Column("role", sa.String, nullable=False),
-        sa.Column("created_at", sa.DateTime, nullable=False),
-        sqlite_autoincrement=True,
-    )
-    op.create_table(
-        "credentials",
-        sa.Column("id", sa.Integer, primary_key=True),
-        sa.Column("token_hash", sa.String, nullable=False, unique=True),
-        sa.Column("purpose", sa.String, nullable=False),
-        sa.Column("account_id", sa.Integer, sa.ForeignKey("accounts.id"), index=True),
-        sa.Column("created_at", sa.DateTime, nullable=False),
-        sa.Column("expires_at", sa.DateTime),
+        sqlite_where=sa.text("superseded_at IS NULL"),
+        postgresql_where=sa.text("superseded_at IS NULL"),
     )

@@ -75,6 +75,12 @@ document.addEventListener("click", (event) => {
   control.scrollIntoView({ block: "center" });
 });
 
+// A field's error goes once the field is changed. Its space stays, so that nothing moves under a finger.
+document.addEventListener("input", ({ target }) => {
+  document.getElementById(`${target.name}-error`)?.classList.add("mended");
+  target.closest(".invalid")?.classList.add("mended");
+});
+
 // A page restored from the browser's memory may show answers that have since changed.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 

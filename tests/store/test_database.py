@@ -6,6 +6,7 @@ from alembic.runtime.migration import MigrationContext
 from sqlalchemy import exc, text
 
 from app.errors import InputError
+from app.fieldwork.rounds import Place
 from app.store import answers, participants
 from app.store.database import Database
 from app.store.migrate import migrate
@@ -45,7 +46,9 @@ def test_a_newer_database_is_refused(database):
 def test_a_second_standing_answer_undoes_its_whole_transaction(database, add_study):
     version = add_study()
     with pytest.raises(exc.IntegrityError), database.write() as transaction:
-        person = participants.add(transaction, Cohort(version.study_id), version.id, 1, "hash")
+        person = participants.add(
+            transaction, Cohort(version.study_id), version.id, 1, "hash", **Place()._asdict()
+        )
         for _ in range(2):
             answers.add(transaction, person.id, {Page("consent"): Answer({}, {})})
     with database.read() as transaction:

@@ -1,7 +1,12 @@
 """Three ways to work a survey in Chromium: by touch, by keyboard alone, and without JavaScript."""
 
+import numpy as np
 from playwright.sync_api import expect
 
+from app.fieldwork.visits import find_visit, first_visit
+from app.store import studies
+from app.survey.context import Page
+from app.survey.person import draw_person
 from tests.support.browser import assert_accessible
 
 
@@ -146,3 +151,22 @@ class NoScript(Hands):
     def rank(self, names):
         for place, name in enumerate(names, start=1):
             self.page.select_option(f"#{name}", str(place))
+
+
+def simulated(page, database, seed=0):
+    """An `answer` for `run`: what a simulated person would fill in."""
+
+    def answer(name):
+        slug, _, token = page.locator("form[data-draft]").get_attribute("action").split("/")[-4:-1]
+        with database.read() as transaction:
+            visit = find_visit(transaction, slug, token) or first_visit(
+                studies.latest(transaction, slug), token
+            )
+        context, (step_id, part) = visit.context, Page.parse(name)
+        step, person = (
+            context.study.step(step_id),
+            draw_person(context.instrument, np.random.default_rng(seed)),
+        )
+        return step.simulate(step.show(part, context), person, context)
+
+    return answer

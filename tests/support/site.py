@@ -9,8 +9,8 @@ import pytest
 import uvicorn
 from fastapi.testclient import TestClient
 
+from app.fieldwork import editing
 from app.settings import Settings
-from app.store import studies
 from app.store.database import Database
 from app.store.migrate import migrate
 from app.survey.study_templates import from_template
@@ -42,7 +42,7 @@ def add_study(database):
 
     def add(study=None):
         with database.write() as transaction:
-            return studies.add_version(transaction, study or from_template("opuf"))
+            return editing.add_version(transaction, study or from_template("opuf"))
 
     return add
 

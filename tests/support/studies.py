@@ -1,5 +1,10 @@
 """Variations on the study templates."""
 
+import numpy as np
+
+from app.fieldwork.rounds import use_design
+from app.methods.design import Design
+from app.store import designs
 from app.survey.study import Study
 from app.survey.study_templates import from_template
 
@@ -17,3 +22,23 @@ def study_of(*steps, **settings):
     consent = {"type": "consent", "text": "A test."}
     basics = {"slug": "test", "title": "Test", "instrument": "eq-5d-5l"}
     return Study.model_validate(basics | {"steps": [consent, *steps]} | settings)
+
+
+def random_design(instrument, kind, blocks=2, tasks=3, seed=0):
+    rng, size = np.random.default_rng(seed), blocks * tasks
+    a, b = rng.integers(
+        1, np.array(instrument.level_counts) + 1, (2, size, len(instrument.dimensions)), np.int8
+    )
+    years = rng.integers(2, 16, size)
+    years = np.column_stack([years, rng.integers(1, years if kind == "triplets" else 16, size)]).astype(float)
+    block, task = np.divmod(np.arange(size), tasks)
+    return Design(instrument, kind, block + 1, task + 1, a, b, years[:, : 0 if kind == "pairs" else 2])
+
+
+def give_design(database, version, **shape):
+    """A small random design for every round that has not begun."""
+    if step := version.study.choice_step:
+        with database.write() as transaction:
+            design = random_design(version.study.instrument, step.kind, **shape)
+            use_design(transaction, version, designs.add(transaction, version.study_id, "Test", design, {}))
+    return version

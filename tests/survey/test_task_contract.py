@@ -13,10 +13,12 @@ from app.survey.study_templates import from_template, template_names
 from app.survey.tasks import TASK_TYPES
 from tests.support.instruments import INSTRUMENTS
 from tests.support.participant import Participant
-from tests.support.studies import opuf_study
+from tests.support.studies import give_design, opuf_study, study_of
 
 STUDIES = {name: from_template(name) for name in template_names()} | {
     "mixed levels": opuf_study(INSTRUMENTS["mixed"], dead={"method": "vas", "can_decline": True}),
+    "pairs": study_of({"type": "pairs"}),
+    "timed pairs": study_of({"type": "pairs", "duration": True}),
 }
 each_study = pytest.mark.parametrize("study", STUDIES.values(), ids=STUDIES)
 
@@ -32,7 +34,7 @@ def test_a_definition_survives_storage(study):
 
 @each_study
 def test_each_page_keeps_the_contract(study, add_study, client, database):
-    add_study(study)
+    give_design(database, add_study(study))
     participant = Participant(client, database, study.slug, seed=3)
     bar = []
     while name := participant.screen.page:

@@ -8,8 +8,11 @@ import yaml
 from app.errors import InputError
 from app.health.instrument import Instrument
 from app.health.library import builtin_instrument
+from app.methods.design import Design
 from app.survey.study import Study
+from app.tables.designs import read_design
 from app.tables.documents import validated
+from app.tables.reader import read_table
 
 _FOLDER = Path(__file__).parent
 
@@ -22,6 +25,18 @@ def demo_slugs() -> list[str]:
     return [f"{name}-demo" for name in template_names()]
 
 
+def template_design(study: Study) -> Design | None:
+    """A ready design for a study that has a template's choice task and instrument."""
+    if study.choice_step is None:
+        return None
+    for path in _FOLDER.glob("*-design.csv"):
+        template = from_template(path.name.removesuffix("-design.csv"))
+        same_task = template.choice_step and study.choice_step.type == template.choice_step.type
+        if same_task and study.instrument.parameters == template.instrument.parameters:
+            return read_design(read_table(path), study.instrument)
+    return None
+
+
 def from_template(name: str, instrument: Instrument | None = None, **settings: Any) -> Study:
     """A template's study, on another instrument if one is given, and with top-level settings replaced."""
     if name not in template_names():
@@ -29,6 +44,6 @@ def from_template(name: str, instrument: Instrument | None = None, **settings: A
     definition = yaml.safe_load((_FOLDER / f"{name}.yaml").read_text(encoding="utf-8"))
     if instrument is not None:
         if instrument.parameters != builtin_instrument(definition["instrument"]).parameters:
-            definition["ending"].pop("reference_set", None)
+            definition.get("ending", {}).pop("reference_set", None)
         definition["instrument"] = instrument
     return validated(Study, definition | settings)

@@ -10,9 +10,12 @@ from app.survey.tasks.dimension_ranking import DimensionRanking
 from app.survey.tasks.level_rating import LevelRating
 from app.survey.tasks.own_health import OwnHealth
 from app.survey.tasks.own_vas import OwnVas
+from app.survey.tasks.pairs import Pairs
 from app.survey.tasks.position_of_dead import PositionOfDead
 from app.survey.tasks.questions import Questions
 from app.survey.tasks.swing_weights import SwingWeights
+from app.survey.tasks.triplet_tutorial import TripletTutorial
+from app.survey.tasks.triplets import Triplets
 from app.survey.tasks.validation import Validation
 
 _Registered = (
@@ -25,6 +28,9 @@ _Registered = (
     | SwingWeights
     | Validation
     | PositionOfDead
+    | TripletTutorial
+    | Triplets
+    | Pairs
 )
 
 Step = Annotated[_Registered, Field(discriminator="type")]

@@ -45,8 +45,8 @@ class LevelRating(Task):
     def parts(self, context: Context) -> Iterable[str]:
         return self._scales(context.instrument)
 
-    def page_count(self, instrument: Instrument) -> int:
-        return len(self._scales(instrument))
+    def page_count(self, context: Context) -> int:
+        return len(self._scales(context.instrument))
 
     def show(self, part: str, context: Context) -> Json:
         return {"dimension": part}

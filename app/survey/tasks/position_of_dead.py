@@ -50,7 +50,7 @@ class PositionOfDead(Task):
                 if answer.value.get("declined") or _equal_to_dead(answer):
                     return
 
-    def page_count(self, instrument: Instrument) -> int:
+    def page_count(self, context: Context) -> int:
         return 1 + BISECTIONS if self.method == "search" else 2
 
     def show(self, part: str, context: Context) -> Json:

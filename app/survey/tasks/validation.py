@@ -34,7 +34,7 @@ class Validation(Task):
     def parts(self, context: Context) -> Iterable[str]:
         return _PARTS
 
-    def page_count(self, instrument: Instrument) -> int:
+    def page_count(self, context: Context) -> int:
         return len(_PARTS)
 
     def show(self, part: str, context: Context) -> Json:

@@ -9,6 +9,7 @@ from urllib.parse import parse_qsl
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 
+from app.fieldwork.rounds import free_place
 from app.fieldwork.saving import Outdated, Returned, save_page
 from app.fieldwork.tickets import Ticket
 from app.fieldwork.tokens import new_token
@@ -56,8 +57,10 @@ def enter(request: Request, site: Site, slug: str) -> Response:
 def start_afresh(request: Request, site: Site, slug: str) -> Response:
     with site.database.read() as transaction:
         version = studies.latest(transaction, slug)
-    if version is None:
-        raise HTTPException(404, "There is no study at this address. Check that the link is complete.")
+        if version is None:
+            raise HTTPException(404, "There is no study at this address. Check that the link is complete.")
+        if free_place(transaction, version) is None:
+            return render(request, "participant/no_places.html", study=version.study)
     visit = first_visit(version, new_token())
     return task_page(request, site, visit, visit.route.pages[0])
 

@@ -1,5 +1,7 @@
 """Who may open what. Every staff route names one of these dependencies."""
 
+import base64
+import re
 from collections.abc import AsyncIterator
 from typing import Annotated, Any
 from urllib.parse import urlencode
@@ -12,6 +14,7 @@ from app.fieldwork import accounts
 from app.fieldwork.tokens import is_signed, sign
 from app.store import studies
 from app.store.accounts import Account
+from app.store.database import Transaction
 from app.store.studies import Version
 from app.tables.source import Source
 from app.web.installation import Site
@@ -44,6 +47,10 @@ def admin_only(account: Staff) -> Account:
 Admin = Annotated[Account, Depends(admin_only)]
 
 
+def may_see(transaction: Transaction, account: Account, study_id: int) -> bool:
+    return account.role == "admin"
+
+
 def granted_study(site: Site, account: Staff, slug: str) -> Version:
     with site.database.read() as transaction:
         version = studies.latest(transaction, slug)
@@ -65,6 +72,15 @@ class Submission:
 
     def get(self, name: str) -> str:
         return next(iter(self.all(name)), "")
+
+    def number(self, name: str) -> int | None:
+        return int(text) if re.fullmatch(r"[0-9]{1,9}", text := self.get(name).strip()) else None
+
+    def encoded(self, name: str) -> bytes:
+        try:
+            return base64.b64decode(self.get(name))
+        except ValueError:
+            raise InputError("The form was damaged on its way. Upload the file again.") from None
 
     def optional_file(self, name: str) -> Source | None:
         upload = self.data.get(name)

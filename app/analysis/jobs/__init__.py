@@ -1,0 +1,1 @@
+"""Long computations, which workers take from the queue."""

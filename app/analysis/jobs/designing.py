@@ -1,0 +1,69 @@
+"""The job that generates a design for a study."""
+
+import numpy as np
+
+from app.analysis.jobs.outcome import Outcome, Progress
+from app.analysis.result import plain
+from app.errors import InputError
+from app.fieldwork.rounds import plan_rounds
+from app.health.instrument import Instrument
+from app.methods.design import Priors
+from app.methods.design_settings import DesignSettings
+from app.store import designs, jobs, studies
+from app.store.database import Database, Transaction
+from app.store.designs import StoredDesign
+from app.store.jobs import Job
+from app.store.studies import Version
+from app.survey.context import Json
+
+
+def origin(settings: DesignSettings | None, priors: Priors, source: str) -> Json:
+    made = {"settings": settings.model_dump(mode="json")} if settings else {}
+    return made | {"priors": plain({"mean": priors.mean, "sd": priors.sd, "source": source})}
+
+
+def _priors(made: Json) -> Priors:
+    return Priors(np.array(made["priors"]["mean"]), np.array(made["priors"]["sd"]))
+
+
+def priors_of(design: StoredDesign, instrument: Instrument) -> Priors:
+    known = "priors" in design.origin
+    return _priors(design.origin) if known else Priors.neutral(instrument, design.kind != "pairs")
+
+
+def request_design(
+    database: Database,
+    version: Version,
+    settings: DesignSettings,
+    priors: Priors,
+    source: str,
+    account_id: int,
+) -> int:
+    if (step := version.study.choice_step) is None:
+        raise InputError("this study has no choice tasks")
+    settings.check(version.study.instrument, step.kind)
+    parameters = origin(settings, priors, source) | {"version_id": version.id, "kind": step.kind}
+    with database.write() as transaction:
+        return jobs.add(transaction, "design", "Generate a design", parameters, version.study_id, account_id)
+
+
+def generate_design(database: Database, job: Job, progress: Progress) -> Outcome:
+    from app.methods.design_search import search
+
+    with database.read() as transaction:
+        version = studies.version(transaction, job.parameters["version_id"])
+    settings = DesignSettings.model_validate(job.parameters["settings"])
+    design = search(
+        version.study.instrument, job.parameters["kind"], _priors(job.parameters), settings, progress
+    )
+
+    def store(transaction: Transaction) -> Json:
+        latest = studies.current(transaction, version.study_id)
+        if latest.study.instrument.parameters != design.instrument.parameters:
+            raise InputError("The study's instrument changed meanwhile. Generate the design again.")
+        name = f"Generated, with priors from {job.parameters['priors']['source']}"
+        design_id = designs.add(transaction, version.study_id, name, design, job.parameters)
+        plan_rounds(transaction, latest)
+        return {"address": f"/studies/{version.study.slug}/designs/{design_id}"}
+
+    return Outcome(apply=store)

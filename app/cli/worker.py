@@ -1,0 +1,59 @@
+"""`qalibrate worker`, and the worker that `serve` keeps running."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from app.cli.common import open_database
+from app.settings import Settings
+
+
+def worker(
+    attached: Annotated[bool, typer.Option(hidden=True, help="Stop when standard input closes.")] = False,
+) -> None:
+    """Run designs and fits from the queue. Start as many as you like, on any machine."""
+    from app.analysis.jobs.worker import Worker
+
+    if hasattr(os, "nice"):
+        os.nice(19)  # participants' pages come first
+    settings = Settings()
+    with open_database(settings) as database:
+        running = Worker(database, settings.job_lease_seconds)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: running.stopping.set())
+
+        def follow_server() -> None:
+            os.read(0, 1)
+            running.stopping.set()
+
+        if attached:
+            threading.Thread(target=follow_server, daemon=True).start()
+        running.run()
+
+
+@contextmanager
+def local_worker() -> Iterator[None]:
+    """It is started again if it dies, and its pipe ends it even if this process is killed."""
+    stopping = threading.Event()
+
+    def supervise() -> None:
+        # -P: a folder named `app` in the working directory must not stand in for this package.
+        command = [sys.executable, "-P", "-m", "app", "worker", "--attached"]
+        while not stopping.is_set():
+            with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as process:
+                while process.poll() is None and not stopping.wait(0.5):
+                    pass
+            stopping.wait(1)
+
+    threading.Thread(target=supervise, daemon=True).start()
+    try:
+        yield
+    finally:
+        stopping.set()

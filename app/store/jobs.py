@@ -1,0 +1,108 @@
+"""The job queue. A worker renews its lease on a job; when that lapses, another takes the job."""
+
+from datetime import datetime, timedelta
+from typing import Any, Literal, NamedTuple
+
+from sqlalchemy import ColumnElement, insert, select, update
+
+from app.store.database import Transaction
+from app.store.schema import jobs, now
+from app.survey.context import Json
+
+State = Literal["queued", "running", "done", "failed", "cancelled"]
+MOST_ATTEMPTS = 3
+
+
+class Job(NamedTuple):
+    id: int
+    kind: str
+    title: str
+    study_id: int | None
+    account_id: int | None
+    parameters: Json
+    state: State
+    attempt: int
+    progress: float
+    message: str
+    result: Json | None
+    created_at: datetime
+
+    @property
+    def active(self) -> bool:
+        return self.state in ("queued", "running")
+
+
+_FIELDS = [jobs.c[name] for name in Job._fields]
+
+
+def add(
+    transaction: Transaction,
+    kind: str,
+    title: str,
+    parameters: Json,
+    study_id: int | None = None,
+    account_id: int | None = None,
+    data: bytes | None = None,
+) -> int:
+    owners = {"study_id": study_id, "account_id": account_id}
+    fresh = {"state": "queued", "attempt": 0, "progress": 0.0, "message": ""}
+    row = insert(jobs).values(kind=kind, title=title, parameters=parameters, input=data, **owners, **fresh)
+    return int(transaction.execute(row.returning(jobs.c.id)).scalar_one())
+
+
+def by_id(transaction: Transaction, job_id: int) -> Job | None:
+    row = (
+        transaction.execute(select(*_FIELDS).where(jobs.c.id == job_id)).first()
+        if 0 < job_id < 2**31
+        else None
+    )
+    return Job(*row) if row else None
+
+
+def listed(transaction: Transaction, **equal: object) -> list[Job]:
+    """Newest first."""
+    query = select(*_FIELDS).filter_by(**equal).order_by(jobs.c.id.desc()).limit(200)
+    return [Job(*row) for row in transaction.execute(query)]
+
+
+def blob(transaction: Transaction, job_id: int, name: Literal["input", "output"]) -> bytes:
+    return bytes(transaction.scalar(select(jobs.c[name]).where(jobs.c.id == job_id)) or b"")
+
+
+def _available() -> ColumnElement[bool]:
+    return (jobs.c.state == "queued") | ((jobs.c.state == "running") & (jobs.c.leased_until < now()))
+
+
+def any_available(transaction: Transaction) -> bool:
+    return transaction.scalar(select(jobs.c.id).where(_available()).limit(1)) is not None
+
+
+def claim(transaction: Transaction, lease: timedelta) -> Job | None:
+    message = f"Its worker stopped {MOST_ATTEMPTS} times while running it, perhaps for lack of memory."
+    hopeless = update(jobs).where(_available(), jobs.c.attempt >= MOST_ATTEMPTS)
+    transaction.execute(hopeless.values(state="failed", message=message))
+    oldest = (
+        select(jobs.c.id).where(_available()).order_by(jobs.c.id).limit(1).with_for_update(skip_locked=True)
+    )
+    if (job_id := transaction.scalar(oldest)) is None:
+        return None
+    taken = {
+        "state": "running",
+        "attempt": jobs.c.attempt + 1,
+        "leased_until": now() + lease,
+        "progress": 0.0,
+    }
+    return Job(
+        *transaction.execute(update(jobs).where(jobs.c.id == job_id).values(taken).returning(*_FIELDS)).one()
+    )
+
+
+def change_if_held(transaction: Transaction, job: Job, **values: Any) -> bool:
+    """False once the job was cancelled, or taken over after this attempt's lease lapsed."""
+    held = update(jobs).where(jobs.c.id == job.id, jobs.c.attempt == job.attempt, jobs.c.state == "running")
+    return transaction.execute(held.values(**values)).rowcount == 1
+
+
+def cancel(transaction: Transaction, job_id: int) -> None:
+    active = update(jobs).where(jobs.c.id == job_id, jobs.c.state.in_(("queued", "running")))
+    transaction.execute(active.values(state="cancelled", message=""))

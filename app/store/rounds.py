@@ -1,0 +1,72 @@
+"""The rounds in which an arm collects, and the places taken in them."""
+
+from collections import Counter
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, delete, func, insert, select, update
+
+from app.store.database import Transaction
+from app.store.schema import participants, rounds
+from app.survey.outcome import Status
+
+
+class Round(NamedTuple):
+    id: int
+    study_id: int
+    arm: str
+    number: int
+    target: int | None
+    design_id: int | None
+    opened_at: datetime | None
+    """None while it waits for a design or for approval."""
+    closed_at: datetime | None
+
+
+_ALL = select(*(rounds.c[name] for name in Round._fields)).order_by(rounds.c.number, rounds.c.id)
+
+
+def holding(since: datetime) -> ColumnElement[bool]:
+    """Real people who have finished, or have answered since then."""
+    active = (participants.c.status == Status.STARTED.value) & (participants.c.updated_at > since)
+    return ~participants.c.simulated & ((participants.c.status == Status.COMPLETE.value) | active)
+
+
+def of_study(transaction: Transaction, study_id: int) -> list[Round]:
+    return [Round(*row) for row in transaction.execute(_ALL.where(rounds.c.study_id == study_id))]
+
+
+def by_id(transaction: Transaction, round_id: int) -> Round:
+    return Round(*transaction.execute(_ALL.where(rounds.c.id == round_id)).one())
+
+
+def add(transaction: Transaction, study_id: int, arm: str, number: int, target: int | None) -> None:
+    transaction.execute(insert(rounds).values(study_id=study_id, arm=arm, number=number, target=target))
+
+
+def change(transaction: Transaction, round_id: int, **values: Any) -> None:
+    transaction.execute(update(rounds).where(rounds.c.id == round_id).values(**values))
+
+
+def remove(transaction: Transaction, round_id: int) -> None:
+    transaction.execute(update(participants).where(participants.c.round_id == round_id).values(round_id=None))
+    transaction.execute(delete(rounds).where(rounds.c.id == round_id))
+
+
+def taken(transaction: Transaction, round_id: int, since: datetime, but: int = 0) -> Counter[int]:
+    """Places per block, without the participant `but`."""
+    query = select(participants.c.block, func.count()).group_by(participants.c.block)
+    here = (participants.c.round_id == round_id) & ~participants.c.late & (participants.c.id != but)
+    return Counter(dict(transaction.execute(query.where(here, holding(since))).all()))
+
+
+def statuses(transaction: Transaction, round_id: int) -> Counter[str]:
+    """Real people by status; those who came back to a full round count as `late`."""
+    query = select(participants.c.status, participants.c.late, func.count())
+    query = query.where(participants.c.round_id == round_id, ~participants.c.simulated)
+    counts: Counter[str] = Counter()
+    for status, late, number in transaction.execute(
+        query.group_by(participants.c.status, participants.c.late)
+    ):
+        counts["late" if late else status] += number
+    return counts

@@ -1,0 +1,63 @@
+"""What the task types that run on a design share."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import ClassVar
+
+from app.health.instrument import Instrument
+from app.methods.design import Kind
+from app.survey.context import Context, Json
+from app.survey.forms import Form, Message
+from app.survey.task import Column, Task
+
+
+class ChoiceTask(Task):
+    """Shows the person's block in an order of their own. A task has one page for each of `halves`."""
+
+    once = True
+    halves: ClassVar[dict[str, tuple[str, str]]]
+    """The suffix of each page of a task, and the two alternatives that it offers."""
+
+    @property
+    @abstractmethod
+    def kind(self) -> Kind: ...
+
+    def design_defaults(self, instrument: Instrument) -> Json:
+        """Design settings that suit this task better than the general defaults."""
+        return {"overlap": min(2 * len(instrument.dimensions) // 5, len(instrument.dimensions) - 2)}
+
+    def check(self, instrument: Instrument, earlier: Sequence[Task]) -> None:
+        if any(isinstance(step, ChoiceTask) for step in earlier):
+            raise ValueError("a round has one design, so a study has one step that runs on a design")
+
+    def parts(self, context: Context) -> Iterator[str]:
+        return (f"{n}{half}" for n in range(1, len(context.placement.tasks) + 1) for half in self.halves)
+
+    def page_count(self, context: Context) -> int:
+        return len(context.placement.tasks or range(15)) * len(self.halves)
+
+    def show(self, part: str, context: Context) -> Json:
+        position, tasks = int(part.rstrip("abcdefghijklmnopqrstuvwxyz")), context.placement.tasks
+        task = tasks[int(context.rng(self.id).permutation(len(tasks))[position - 1])]
+        return task | {"position": position, "offered": list(self.halves[part.removeprefix(str(position))])}
+
+    def parse(self, shown: Json, form: Form, context: Context) -> Json:
+        return form.checked(
+            {"choice": form.choice("choice", shown["offered"], Message("Choose one of the two."))}
+        )
+
+    def answered(self, context: Context) -> Iterator[tuple[Json, list[str], list[float]]]:
+        """Each task with all its pages answered: what it showed, the choices and their times."""
+        for position in range(1, len(context.placement.tasks) + 1):
+            pages = [answer for half in self.halves if (answer := context.find(self.id, f"{position}{half}"))]
+            if len(pages) == len(self.halves):
+                yield pages[0].shown, [p.value["choice"] for p in pages], [p.seconds for p in pages]
+
+    def columns(self, instrument: Instrument) -> list[Column]:
+        return [
+            Column(f"{self.id}_choices", "Every choice in the order shown; tasks are separated by spaces")
+        ]
+
+    def record(self, context: Context) -> Json:
+        tasks = ("".join(choice[0].upper() for choice in choices) for _, choices, _ in self.answered(context))
+        return {f"{self.id}_choices": " ".join(tasks)}

@@ -1,0 +1,44 @@
+"""Plain pairs: A against B, with or without a duration for each."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from app.methods.design import DURATION_COLUMNS, Kind
+from app.model import Identifier
+from app.survey.choice_task import ChoiceTask
+from app.survey.context import Context, Json
+from app.survey.person import Person
+
+
+class Pairs(ChoiceTask):
+    """Paired comparisons"""
+
+    type: Literal["pairs"] = "pairs"
+    id: Identifier = "pairs"
+    halves = {"": ("A", "B")}  # noqa: RUF012
+
+    duration: bool = False
+    """Each state lasts for a stated time, followed by death. This puts the results on the QALY scale."""
+
+    @property
+    def kind(self) -> Kind:
+        return "timed_pairs" if self.duration else "pairs"
+
+    def row_columns(self) -> list[str]:
+        return [
+            "state_a",
+            "state_b",
+            *DURATION_COLUMNS[self.kind],
+            "choice",
+            "task",
+            "position",
+            "seconds_task",
+        ]
+
+    def rows(self, context: Context) -> Iterator[Json]:
+        for shown, (choice,), (seconds,) in self.answered(context):
+            yield shown | {"choice": choice, "seconds_task": seconds}
+
+    def simulate(self, shown: Json, person: Person, context: Context) -> Json:
+        a, b = (person.life(shown[f"state_{side}"], shown.get(f"years_{side}")) for side in "ab")
+        return {"choice": "A" if person.prefers(a, b) else "B"}

@@ -1,0 +1,41 @@
+"""Split triplets (Yu et al.): A against B for the same time, then B against a shorter time in full health."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from app.methods.design import Kind
+from app.model import Identifier
+from app.survey.choice_task import ChoiceTask
+from app.survey.context import Context, Json
+from app.survey.person import Person
+
+
+class Triplets(ChoiceTask):
+    """Split triplets with duration"""
+
+    type: Literal["triplets"] = "triplets"
+    id: Identifier = "triplets"
+    halves = {"ab": ("A", "B"), "bc": ("B", "C")}  # noqa: RUF012
+
+    @property
+    def kind(self) -> Kind:
+        return "triplets"
+
+    def row_columns(self) -> list[str]:
+        shown = ["task", "state_a", "state_b", "years", "years_c"]
+        return [*shown, "choice_ab", "choice_bc", "position", "seconds_ab", "seconds_bc"]
+
+    def rows(self, context: Context) -> Iterator[Json]:
+        names = ("choice_ab", "choice_bc", "seconds_ab", "seconds_bc")
+        for shown, choices, seconds in self.answered(context):
+            yield shown | dict(zip(names, (*choices, *seconds), strict=True))
+
+    def simulate(self, shown: Json, person: Person, context: Context) -> Json:
+        return simulate_triplet(shown, person)
+
+
+def simulate_triplet(shown: Json, person: Person) -> Json:
+    lives = {side: person.life(shown[f"state_{side.lower()}"], shown["years"]) for side in "AB"}
+    lives["C"] = person.life(None, shown["years_c"])
+    first, second = shown["offered"]
+    return {"choice": first if person.prefers(lives[first], lives[second]) else second}

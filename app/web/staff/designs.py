@@ -1,0 +1,213 @@
+"""A study's rounds and designs: generating, importing, reading the report, and putting one to use."""
+
+import base64
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from pydantic import ValidationError
+
+from app.analysis.cache import Cache
+from app.analysis.design_report import ReportOptions, design_report, fit_to_field
+from app.analysis.drawing import Picture
+from app.analysis.jobs.designing import priors_of, request_design
+from app.analysis.prior_sources import prior_choices, priors_from
+from app.analysis.result import Result
+from app.errors import InputError
+from app.fieldwork.rounds import plan_rounds, use_design
+from app.methods.design import Design
+from app.methods.design_settings import DesignSettings
+from app.store import designs, jobs, rounds
+from app.store.designs import StoredDesign
+from app.store.studies import Version
+from app.survey.choice_task import ChoiceTask
+from app.survey.context import Json
+from app.tables import foreign_designs
+from app.tables.designs import PRIOR_COLUMNS, read_design, read_priors
+from app.tables.documents import validated
+from app.tables.foreign_designs import Coding, Foreign
+from app.tables.reader import read_table
+from app.tables.source import Source
+from app.tables.table import Table
+from app.web.installation import Installation, Site
+from app.web.rendering import redirect
+from app.web.staff import model_forms
+from app.web.staff.access import Admin, GrantedStudy, Posted, Submission, page
+from app.web.staff.files import chart_file, sheet_file
+
+router = APIRouter(prefix="/studies/{slug}/designs")
+
+_reports: Cache[Result] = Cache(16)
+
+
+def _step(version: Version) -> ChoiceTask:
+    if (step := version.study.choice_step) is None:
+        raise HTTPException(404, "This study has no choice tasks, so it needs no design.")
+    return step
+
+
+def _overview(
+    request: Request, site: Installation, version: Version, data: Json, errors: dict[str, str] | None = None
+) -> Response:
+    step = _step(version)
+    with site.database.read() as transaction:
+        stored = designs.of_study(transaction, version.study_id)
+        counted = [
+            (r, rounds.statuses(transaction, r.id)) for r in rounds.of_study(transaction, version.study_id)
+        ]
+        work = [
+            j
+            for j in jobs.listed(transaction, study_id=version.study_id)
+            if j.kind in ("design", "next_round")
+        ]
+    hidden = ("durations", "spread_years") if step.kind == "pairs" else ()
+    defaults = step.design_defaults(version.study.instrument)
+    return page(
+        request,
+        "designs",
+        422 if errors else 200,
+        version=version,
+        designs=stored,
+        rounds=counted,
+        jobs=work[:10],
+        controls=[c for c in model_forms.controls(DesignSettings, defaults | data) if c.name not in hidden],
+        errors=errors or {},
+        priors=prior_choices(site.database, version),
+    )
+
+
+@router.get("")
+def overview(request: Request, site: Site, version: GrantedStudy) -> Response:
+    return _overview(request, site, version, {})
+
+
+@router.post("/generate")
+def generate(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+    data, timed = model_forms.read(DesignSettings, form, {}), _step(version).kind != "pairs"
+    if not timed:
+        del data["durations"]
+    try:
+        settings = DesignSettings.model_validate(data)
+        if file := form.optional_file("priors_file"):
+            source, priors = (
+                file.name,
+                read_priors(read_table(file, PRIOR_COLUMNS), version.study.instrument, timed),
+            )
+        else:
+            source, priors = priors_from(site.database, version, form.get("priors"), timed)
+        job_id = request_design(site.database, version, settings, priors, source, account.id)
+    except ValidationError as invalid:
+        return _overview(request, site, version, data, model_forms.faults(invalid, data))
+    except InputError as error:
+        return _overview(request, site, version, data, {"": str(error)})
+    return redirect(request, f"/jobs/{job_id}")
+
+
+def _coding(form: Submission, version: Version) -> Coding:
+    ids = version.study.instrument.dimension_ids
+    pairs = (entry.partition("=") for entry in form.get("years").replace(",", " ").split())
+    fields = {
+        "columns": {name: column for name in (*ids, "years") if (column := form.get(f"column.{name}"))},
+        "levels": {name: form.get(f"levels.{name}").replace(",", " ").split() for name in ids},
+        "years": {code: years for code, _, years in pairs if years},
+    }
+    return validated(Coding, fields)
+
+
+def _matching(
+    request: Request, version: Version, source: Source, foreign: Foreign, coding: Coding, error: str
+) -> Response:
+    values = {"name": source.name, "content": base64.b64encode(source.content).decode(), "error": error}
+    return page(
+        request,
+        "design_matching",
+        422 if error else 200,
+        version=version,
+        foreign=foreign,
+        coding=coding,
+        **values,
+    )
+
+
+@router.post("/import")
+def import_design(
+    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+) -> Response:
+    instrument, matched = version.study.instrument, bool(form.get("content"))
+    try:
+        source = Source(form.get("name"), form.encoded("content")) if matched else form.file("file")
+        opened = foreign_designs.open_design(source)
+        if isinstance(opened, Table):
+            return _store(request, site, version, source, read_design(opened, instrument))
+    except InputError as error:
+        return _overview(request, site, version, {}, {"": str(error)})
+    coding = foreign_designs.suggest(opened, instrument)
+    if not matched:
+        return _matching(request, version, source, opened, coding, "")
+    try:
+        coding = _coding(form, version)
+        return _store(request, site, version, source, foreign_designs.convert(opened, instrument, coding))
+    except InputError as error:
+        return _matching(request, version, source, opened, coding, str(error))
+
+
+def _store(
+    request: Request, site: Installation, version: Version, source: Source, design: Design
+) -> Response:
+    if design.kind != (needed := _step(version).kind):
+        raise InputError(f"this is a design of {design.kind}, and the study needs {needed}".replace("_", " "))
+    fit_to_field(design)
+    with site.database.write() as transaction:
+        design_id = designs.add(transaction, version.study_id, f"Imported from {source.name}", design, {})
+        plan_rounds(transaction, version)
+    return redirect(request, f"/studies/{version.study.slug}/designs/{design_id}")
+
+
+def _stored(site: Site, version: GrantedStudy, design_id: int) -> StoredDesign:
+    with site.database.read() as transaction:
+        for design in designs.of_study(transaction, version.study_id):
+            if design.id == design_id:
+                return design
+    raise HTTPException(404, "This study has no such design.")
+
+
+Stored = Annotated[StoredDesign, Depends(_stored)]
+
+
+def _report(
+    site: Site, version: GrantedStudy, stored: Stored, options: Annotated[ReportOptions, Query()]
+) -> Result:
+    instrument = version.study.instrument
+    design = Design.from_rows(instrument, stored.kind, stored.tasks)
+    key = site.database, stored.id, options
+    return _reports.get(key, lambda: design_report(design, priors_of(stored, instrument), options))
+
+
+Report = Annotated[Result, Depends(_report)]
+
+
+@router.get("/{design_id:int}")
+def show(request: Request, site: Site, version: GrantedStudy, stored: Stored, report: Report) -> Response:
+    with site.database.read() as transaction:
+        every = rounds.of_study(transaction, version.study_id)
+        free = [one for one in every if not rounds.statuses(transaction, one.id)]
+    using = [one for one in every if one.design_id == stored.id]
+    return page(request, "design", version=version, design=stored, result=report, using=using, free=free)
+
+
+@router.get("/{design_id:int}/design.csv")
+def download(version: GrantedStudy, stored: Stored, report: Report) -> Response:
+    return sheet_file(report.downloads, "design", f"{version.study.slug}-{stored.id}")
+
+
+@router.get("/{design_id:int}/charts/{name}.{picture}")
+def chart(report: Report, name: str, picture: Picture) -> Response:
+    return chart_file(report, name, picture)
+
+
+@router.post("/{design_id:int}/use")
+def use(
+    request: Request, site: Site, account: Admin, version: GrantedStudy, stored: Stored, form: Posted
+) -> Response:
+    with site.database.write() as transaction:
+        use_design(transaction, version, stored.id, form.number("round"))
+    return redirect(request, f"/studies/{version.study.slug}/designs")

@@ -1,0 +1,192 @@
+"""Forms derived from Pydantic models, so that a new setting or task type needs no form of its own.
+
+A field is named by its path, such as `questions.0.text`. Reading gives raw data for the model to check.
+"""
+
+import re
+from dataclasses import dataclass, field
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, cast, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
+from pydantic_core import PydanticUndefined, to_jsonable_python
+
+from app.health.instrument import Instrument
+from app.model import Wording
+from app.survey.context import Json
+from app.tables.documents import causes, plain_message
+from app.tables.table import cell_text
+from app.web.staff.access import Submission
+
+Kind = Literal[
+    "text", "number", "markdown", "switch", "choice", "numbers", "lines", "group", "list", "instrument"
+]
+
+
+@dataclass
+class Control:
+    kind: Kind
+    name: str
+    label: str
+    hint: str = ""
+    value: Any = None
+    optional: bool = False
+    options: list[tuple[str, str]] = field(default_factory=list)
+    """A choice's values, or the kinds of item that a list takes."""
+    children: list["Control"] = field(default_factory=list)
+    tag: str = ""
+    """The `type` of an item."""
+
+
+def words(name: str) -> str:
+    text = name.replace("_", " ")
+    return text[:1].upper() + text[1:]
+
+
+def title_of(model: type[BaseModel]) -> str:
+    return (model.__doc__ or "").split("\n")[0] if "type" in model.model_fields else model.__name__
+
+
+def _unwrap(annotation: Any) -> tuple[list[Any], list[Any]]:
+    """The alternatives of a type, and all that is noted on them."""
+    if get_origin(annotation) is Annotated:
+        inner, *notes = get_args(annotation)
+        types, more = _unwrap(inner)
+        return types, notes + more
+    if get_origin(annotation) in (Union, UnionType):
+        parts = [_unwrap(part) for part in get_args(annotation)]
+        return [t for types, _ in parts for t in types], [n for _, notes in parts for n in notes]
+    return [annotation], []
+
+
+def _is_model(annotation: Any) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, BaseModel)
+
+
+def _shape(info: FieldInfo) -> tuple[Kind, list[Any], bool]:
+    """The kind of control, the types that it holds, and whether it may be left empty."""
+    types, notes = _unwrap(info.annotation)
+    optional, types = NoneType in types, [t for t in types if t is not NoneType]
+    first = types[0]
+    if get_origin(first) is tuple:
+        items = _unwrap(get_args(first)[0])[0]
+        return (
+            "list" if _is_model(items[0]) else "numbers" if items[0] in (int, float) else "lines",
+            items,
+            optional,
+        )
+    if _is_model(first):
+        return "instrument" if first is Instrument else "group", types, optional
+    if get_origin(first) is Literal:
+        return "choice", list(get_args(first)), optional
+    if any(isinstance(note, Wording) and note.markdown for note in notes + info.metadata):
+        return "markdown", types, optional
+    return "switch" if first is bool else "number" if first in (int, float) else "text", types, optional
+
+
+def _tag(model: type[BaseModel]) -> str:
+    return str(model.model_fields["type"].default) if "type" in model.model_fields else ""
+
+
+def _tagged(models: list[type[BaseModel]], tag: object) -> type[BaseModel]:
+    return next((model for model in models if _tag(model) == tag), models[0])
+
+
+def controls(
+    model: type[BaseModel], data: Json, prefix: str = "", only: tuple[str, ...] = ()
+) -> list[Control]:
+    found = []
+    for name, info in model.model_fields.items():
+        if name == "type" or (only and name not in only):
+            continue
+        kind, types, optional = _shape(info)
+        default = info.get_default(call_default_factory=True)
+        value = data.get(name, None if default is PydanticUndefined else to_jsonable_python(default))
+        hint = " ".join((info.description or "").replace("`", "").split())
+        control = Control(kind, prefix + name, info.title or words(name), hint, value, optional)
+        if kind == "group":
+            control.children = (
+                [] if optional and value is None else controls(types[0], value or {}, f"{control.name}.")
+            )
+        elif kind == "list":
+            control.options = [(_tag(item), title_of(item)) for item in types]
+            for index, item in enumerate(value or ()):
+                chosen, path = _tagged(types, item.get("type")), f"{control.name}.{index}"
+                inner = controls(chosen, item, f"{path}.")
+                control.children.append(
+                    Control("group", path, title_of(chosen), children=inner, tag=_tag(chosen))
+                )
+        elif kind == "choice":
+            control.options = [("", "Not set")] * optional + [(str(t), words(str(t))) for t in types]
+        elif kind in ("numbers", "lines"):
+            control.value = (", " if kind == "numbers" else "\n").join(map(cell_text, value or ()))
+        elif kind in ("number", "text", "markdown"):
+            control.value = cell_text(value)
+        found.append(control)
+    return found
+
+
+def read(
+    model: type[BaseModel], form: Submission, before: Json, prefix: str = "", only: tuple[str, ...] = ()
+) -> Json:
+    """What the form says, with its `do` button applied: adding, removing or moving an item."""
+    data: Json = {"type": _tag(model)} if _tag(model) else {}
+    verb, target, tag = [*form.get("do").split(":"), "", ""][:3]
+    for name, info in model.model_fields.items():
+        if name == "type" or (only and name not in only):
+            continue
+        (kind, types, optional), path = _shape(info), prefix + name
+        text, action = form.get(path).strip(), verb if target == path else ""
+        if kind == "group":
+            if not optional or (text and action != "remove"):
+                data[name] = read(types[0], form, before.get(name) or {}, f"{path}.")
+            else:
+                data[name] = {} if action == "add" else None
+        elif kind == "list":
+            places = [f"{path}.{index}" for index in range(min(len(form.all(path)), 500))]
+            items = [
+                read(_tagged(types, t), form, {}, f"{p}.")
+                for p, t in zip(places, form.all(path), strict=False)
+            ]
+            if target in places:
+                rearrange(items, places.index(target), verb)
+            data[name] = items + ([{"type": tag} if tag else {}] if action == "add" else [])
+        elif kind == "instrument":
+            data[name] = before.get(name) if text == "(unchanged)" else text or None
+        elif kind == "switch":
+            data[name] = bool(text)
+        elif kind in ("numbers", "lines"):
+            parts = re.split(
+                r"[\s;]+|,(?=\s)|,(?=[^,\s]*,)|,(?=[^,\s]*$)" if kind == "numbers" else "\n", text
+            )
+            data[name] = [part.strip() for part in parts if part.strip()]
+        else:
+            data[name] = None if optional and not text else text
+    return data
+
+
+def rearrange(items: list[Any], index: int, verb: str) -> None:
+    if verb in ("remove", "up", "down"):
+        item = items.pop(index)
+        if verb != "remove":
+            items.insert(max(index - 1, 0) if verb == "up" else index + 1, item)
+
+
+def faults(invalid: ValidationError, data: Any, inside: tuple[int | str, ...] = ()) -> dict[str, str]:
+    """Messages by field name; those that belong to no field of the part `inside` have the name ''."""
+    found: dict[str, str] = {}
+    for fault in causes(invalid):
+        place, here, path = fault["loc"], data, []
+        for part in place[len(inside) :] if place[: len(inside)] == inside else ():
+            # Pydantic puts an item's type into the path, and that is no field.
+            if (isinstance(here, dict) and part in here) or (
+                isinstance(here, list) and isinstance(part, int)
+            ):
+                here = cast(Any, here)[part]
+                path.append(str(part))
+        while path and path[-1].isdigit() and not isinstance(here, dict):
+            path.pop()
+        empty = here in ("", None, []) and bool(path)
+        found.setdefault(".".join(path), "this must be filled in" if empty else plain_message(fault))
+    return found
