@@ -7,8 +7,6 @@ from typing import Any, TypeVar, cast
 import numba
 
 F = TypeVar("F", bound=Callable[..., Any])
-Progress = Callable[[float, str], None]
-"""Told the share that is done, and what is going on. It may raise to stop the work."""
 
 # Sums may be reordered, which vectorises them; infinities and NaN keep their meaning.
 _OPTIONS: dict[str, Any] = {

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from app.errors import InputError
 from app.health.instrument import Instrument, state_code
 from app.health.states import Floats, States, dominance
 from app.health.value_set import ValueSet
@@ -34,9 +35,11 @@ class Priors:
     def from_value_set(cls, value_set: ValueSet, timed: bool) -> Self:
         """Full health and the rate get the starting priors of Yu et al."""
         sd = np.full(len(value_set.coefficients), 0.02) if value_set.se is None else value_set.se
+        if timed and not value_set.anchored:
+            raise InputError("a design with durations needs priors on the QALY scale, and this set is latent")
         if timed:
             return cls(np.r_[1.0, value_set.coefficients, 0.075], np.r_[0.2, sd, 0.02])
-        scale = 1.0 if value_set.worst < -3 else _LATENT_PER_QALY  # a latent set is on that scale already
+        scale = _LATENT_PER_QALY if value_set.anchored else 1.0
         return cls(scale * value_set.coefficients, scale * sd)
 
     @classmethod

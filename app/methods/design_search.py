@@ -13,11 +13,12 @@ from app.errors import InputError
 from app.health.instrument import Instrument
 from app.health.states import Floats
 from app.methods import design_kernel as kernel
-from app.methods.compiled import Progress, cores
+from app.methods.compiled import cores
 from app.methods.design import BLOCK_WEIGHT, Design, Kind, Priors, inspect
 from app.methods.design_kernel import Integers
 from app.methods.design_settings import DesignSettings
 from app.methods.discounting import npv, npv_slope
+from app.methods.progress import Progress
 
 _KINDS = {"triplets": kernel.TRIPLETS, "pairs": kernel.PAIRS, "timed_pairs": kernel.TIMED_PAIRS}
 _ROUNDS, _PASSES, _STEPS = 30, 6, 150

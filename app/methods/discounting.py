@@ -28,3 +28,12 @@ def npv_slope(years: ArrayLike, rate: ArrayLike) -> Floats:
     """The derivative with respect to the rate."""
     t, r = np.asarray(years, dtype=np.float64), np.asarray(rate, dtype=np.float64)
     return np.asarray(npv(t, r) * (-t * _log_growth_slope(np.asarray(-r * t)) - _log_growth_slope(r)))
+
+
+def npv_and_slope(years: Floats, rate: float) -> tuple[Floats, Floats]:
+    """Both for one rate, quickly."""
+    if abs(rate) < _NEAR_ZERO:
+        return npv(years, rate), npv_slope(years, rate)
+    lost, growth = np.expm1(-rate * years), np.expm1(rate)
+    present = -lost / growth
+    return present, (years * (1 + lost) - present * (1 + growth)) / growth

@@ -76,6 +76,10 @@ def instrument_from_columns(table: Table) -> Instrument:
         return max((int(match[1]) for match in levels if match), default=0)
 
     counts = {d: max(last_rated(f"rating_{d}") or last_rated("rating"), 1) + 1 for d in dimensions}
+    return instrument_of_shape(table, counts)
+
+
+def instrument_of_shape(table: Table, counts: dict[str, int]) -> Instrument:
     shape = [(dimension.upper(), count) for dimension, count in counts.items()]
     for known in map(builtin_instrument, instrument_names()):
         known_shape = list(zip(known.dimension_ids, known.level_counts, strict=True))

@@ -24,6 +24,13 @@ class Sheet:
     labels: Mapping[str, str] = field(default_factory=dict)
     """What the columns mean."""
 
+    @classmethod
+    def of(cls, table: Table) -> "Sheet":
+        return cls(list(table.columns), lambda: zip(*table.columns.values(), strict=True))
+
+    def with_column(self, name: str, value: object) -> "Sheet":
+        return Sheet([*self.header, name], lambda: ([*row, value] for row in self.rows()), self.labels)
+
     def table(self, name: str) -> Table:
         return Table.of_rows(name, self.header, self.rows())
 

@@ -1,12 +1,15 @@
 """Value-set files: `parameter,estimate`, optionally with `low,high,se`."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
 
 from app.health.instrument import Instrument
 from app.health.value_set import ValueSet
+from app.tables.opuf import instrument_of_shape
 from app.tables.sheet import Sheet
 from app.tables.table import Indices, Table
 
@@ -47,7 +50,21 @@ def read_value_set(table: Table, instrument: Instrument) -> ValueSet:
         )
     given = {name: table.numbers(name, optional=True)[order] for name in _OPTIONAL if name in table}
     low, high, se = (given[n] if n in given and not np.isnan(given[n]).any() else None for n in _OPTIONAL)
-    return ValueSet(instrument, estimates, low, high, se, name=PurePath(table.name).stem)
+    caveat = table.cells("warning")[0] if "warning" in table else ""
+    value_set = ValueSet(instrument, estimates, low, high, se, name=PurePath(table.name).stem, caveat=caveat)
+    # No published set on the QALY scale comes near −3, and latent coefficients add up to far more.
+    latent = table.cells("scale")[0] == "latent" if "scale" in table else value_set.worst < -3
+    return replace(value_set, anchored=not latent)
+
+
+def instrument_from_parameters(table: Table) -> Instrument:
+    counts: dict[str, int] = {}
+    for row, cell in enumerate(table.cells("parameter")):
+        if found := re.fullmatch(r"([A-Za-z]\w*?) ?([2-9])", cell):
+            counts[found[1]] = max(counts.get(found[1], 0), int(found[2]))
+        else:
+            raise table.error(f"'{cell}' is not a dimension and a level, such as MO2", row, "parameter")
+    return instrument_of_shape(table, counts)
 
 
 def value_set_sheet(value_set: ValueSet) -> Sheet:
@@ -56,6 +73,8 @@ def value_set_sheet(value_set: ValueSet) -> Sheet:
         "estimate": value_set.coefficients.tolist(),
     }
     columns |= {n: getattr(value_set, n).tolist() for n in _OPTIONAL if getattr(value_set, n) is not None}
+    if value_set.anchored != (value_set.worst >= -3):
+        columns["scale"] = ["qaly" if value_set.anchored else "latent"] * len(value_set.coefficients)
     labels = {
         "parameter": "Dimension and level",
         "estimate": "Decrement from level 1",

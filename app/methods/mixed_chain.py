@@ -1,0 +1,187 @@
+"""One chain of the mixed logit's sampler.
+
+An iteration moves every person's coefficients by Hamiltonian steps; draws the mean and covariance given them;
+then moves the mean, the standard deviations and the rate together, with people's standardised deviations
+held. The second step mixes well for what people's answers say much about, the third for what they say little
+about, and for the rate, which is tied to the overall scale.
+"""
+
+import numpy as np
+
+from app.health.states import Floats
+from app.methods import mixed_kernel as kernel
+from app.methods.discounting import npv_and_slope
+from app.methods.logit import Choices
+from app.methods.mixed_priors import MEAN_SD, RATE_SD, CovariancePrior
+
+_PERSON_LEAPS, _JOINT_LEAPS = 3, 2
+_ACCEPTANCE = 0.75
+
+
+def pack(choices: Choices) -> tuple[kernel.Tasks, Floats]:
+    """The choices as the kernel reads them, and their different durations."""
+    order, counts = np.argsort(choices.person, kind="stable"), np.array(choices.instrument.level_counts)
+    levels = np.stack([choices.a, choices.b], axis=1)[order]
+    terms = np.where(levels > 1, np.cumsum(counts - 1) - counts + levels, (counts - 1).sum() + 1)
+    years = choices.years[order][:, [0, 0, 1] if choices.kind == "triplets" else [0, 1, 1]]
+    durations, times = np.unique(years, return_inverse=True)
+    signs = np.zeros((len(order), 2))
+    signs[:, : choices.first_chosen.shape[1]] = np.array([-1, 1, 0])[choices.first_chosen[order]]
+    starts = np.r_[0, np.cumsum(np.bincount(choices.person))].astype(np.uint64)
+    places = np.ascontiguousarray(times.reshape(-1, 3), np.uint32)
+    return kernel.Tasks(starts, np.ascontiguousarray(terms, np.uint8), places, signs), durations
+
+
+class Chain:
+    def __init__(
+        self,
+        tasks: kernel.Tasks,
+        durations: Floats,
+        start: Floats,
+        prior: CovariancePrior,
+        free_rate: bool,
+        rng: np.random.Generator,
+    ) -> None:
+        """`start` is the pooled estimate; each chain begins at a distance of its own from it."""
+        self.tasks, self.durations, self.prior, self.free_rate, self.rng = (
+            tasks,
+            durations,
+            prior,
+            free_rate,
+            rng,
+        )
+        people, size = len(tasks.starts) - 1, prior.size
+        self.mean = start[:-1] * rng.uniform(1, 2)
+        self.rate = float(start[-1] + free_rate * rng.uniform(-0.03, 0.03))
+        sd = rng.uniform(0.2, 0.5) * (np.abs(self.mean) + 0.2 * abs(self.mean[0]))
+        self.precision = np.diag(sd**-2)
+        self.deviations = sd * rng.standard_normal((people, size))
+        self.fit = self._evaluate(np.r_[self.mean, np.ones(size), self.rate], self.deviations)[0]
+
+        self.person_steps, self.joint_step, self.tuned = np.full(people, 0.3), 0.3, 0
+        self.person_information = np.zeros((size, size))
+        self.joint_information = np.zeros((2 * size + 1, 2 * size + 1))
+        self.joint_root = self.joint_information
+
+        self.draws: list[Floats] = []  # each the mean (K), the sd (K), the rate and the log likelihood
+        self.moments = np.zeros((3, people, size))  # sums of β, β², and β times full health's
+        self.correlations = np.zeros((size, size))
+        self.summed = 0
+
+    def _evaluate(self, position: Floats, units: Floats) -> tuple[kernel.Fit, Floats]:
+        size = self.prior.size
+        fit = kernel.Fit(np.empty(len(units)), np.empty((len(units), size + 1)))
+        times = npv_and_slope(self.durations, position[-1])
+        return fit, kernel.evaluate(self.tasks, position[:size], position[size:-1], units, *times, fit)
+
+    def _sd(self) -> Floats:
+        return np.asarray(np.sqrt(np.diag(np.linalg.inv(self.precision))))
+
+    def _tune(self) -> float:
+        """Updates the metrics from the scores' outer products; returns how far the steps may now change."""
+        self.tuned += 1
+        weight, sd, gradient = min(1, 4 / self.tuned), self._sd(), self.fit.gradient
+        if self.tuned < 50 or self.tuned % 5 == 0:
+            scores = np.column_stack(
+                [gradient[:, :-1], gradient[:, :-1] * self.deviations / sd, gradient[:, -1]]
+            )
+            self.joint_information += weight * (scores.T @ scores - self.joint_information)
+            size = len(sd)
+            self.person_information = self.joint_information[:size, :size] / len(scores)
+            priors = np.r_[np.full(size, MEAN_SD**-2), self.prior.stiffness(sd), RATE_SD**-2]
+            free = 2 * size + self.free_rate
+            root = np.linalg.inv(
+                np.linalg.cholesky((self.joint_information + np.diag(priors))[:free, :free])
+            ).T
+            self.joint_root = np.pad(root, ((0, 1 - self.free_rate), (0, 0)))
+        return float(min(0.5, 2 / self.tuned**0.6))
+
+    def _move_people(self, adapt: float) -> None:
+        # In this basis the prior is diagonal, and the typical person's posterior is about standard normal.
+        root = np.linalg.cholesky(self.precision + self.person_information)
+        inverse = np.linalg.inv(root)
+        precision, rotation = np.linalg.eigh(inverse @ self.precision @ inverse.T)
+        basis, white, rng = inverse.T @ rotation, self.deviations @ (root @ rotation), self.rng
+        present, slope = npv_and_slope(self.durations, self.rate)
+        momenta, thresholds = rng.standard_normal(white.shape), rng.standard_exponential(len(white))
+        steps = self.person_steps * rng.uniform(0.7, 1.3)
+        moved = kernel.move_people(
+            self.tasks,
+            white,
+            self.mean,
+            basis,
+            precision,
+            present,
+            slope,
+            momenta,
+            steps,
+            _PERSON_LEAPS,
+            thresholds,
+            self.fit,
+        )
+        self.deviations = white @ basis.T
+        if adapt:
+            self.person_steps = np.minimum(self.person_steps * np.exp(adapt * (moved - _ACCEPTANCE)), 0.75)
+
+    def _draw_population(self) -> None:
+        people, size = self.deviations.shape
+        root = np.linalg.cholesky(people * self.precision + np.eye(size) / MEAN_SD**2)
+        pull = self.precision @ (np.ones(people) @ self.deviations) - self.mean / MEAN_SD**2
+        shift = np.linalg.solve(root.T, np.linalg.solve(root, pull) + self.rng.standard_normal(size))
+        self.mean, self.deviations = self.mean + shift, self.deviations - shift
+        self.precision = self.prior.draw(self.deviations, self.precision, self.rng)
+
+    def _move_jointly(self, adapt: float) -> None:
+        sd, size, root = self._sd(), self.prior.size, self.joint_root
+        units, inflation = self.deviations / sd, np.diag(self.precision) * sd**2
+
+        def posterior(position: Floats, fit: kernel.Fit, gradient: Floats) -> tuple[float, Floats]:
+            mean, rate = position[:size], position[-1]
+            density, pull = self.prior.of_sd(position[size:-1], inflation)
+            density -= (mean @ mean / MEAN_SD**2 + (rate / RATE_SD) ** 2) / 2
+            pull = np.concatenate([-mean / MEAN_SD**2, pull, [-rate / RATE_SD**2]])
+            return fit.height.sum() + density, (gradient + pull) @ root
+
+        fit, position = self.fit, np.concatenate([self.mean, sd, [self.rate]])
+        sums = np.ones(len(units)) @ fit.gradient
+        gradient = np.concatenate([sums[:-1], np.einsum("ik,ik->k", fit.gradient[:, :-1], units), sums[-1:]])
+        height, force = posterior(position, fit, gradient)
+        momentum, step = self.rng.standard_normal(len(force)), self.joint_step * self.rng.uniform(0.8, 1.2)
+        energy = momentum @ momentum / 2 - height
+        with np.errstate(all="ignore"):  # a wild proposal ends as NaN, and is refused
+            for _ in range(_JOINT_LEAPS):
+                momentum = momentum + step / 2 * force
+                position = position + step * (root @ momentum)
+                fit, gradient = self._evaluate(position, units)
+                height, force = posterior(position, fit, gradient)
+                momentum = momentum + step / 2 * force
+            accepted = energy - (momentum @ momentum / 2 - height) > -self.rng.standard_exponential()
+        if accepted:
+            scale = sd / position[size:-1]
+            self.mean, self.rate, self.fit = position[:size], float(position[-1]), fit
+            self.deviations, self.precision = (
+                units * position[size:-1],
+                self.precision * np.outer(scale, scale),
+            )
+        self.joint_step = min(self.joint_step * float(np.exp(adapt * (accepted - _ACCEPTANCE))), 1.0)
+
+    def _record(self) -> None:
+        covariance = np.linalg.inv(self.precision)
+        sd = np.sqrt(np.diag(covariance))
+        self.draws.append(np.concatenate([self.mean, sd, [self.rate, self.fit.height.sum()]]))
+        if len(self.draws) % 4 == 1:
+            beta = self.mean + self.deviations
+            for total, factor in zip(self.moments, (1, beta, beta[:, :1]), strict=True):
+                total += beta * factor
+            self.correlations += covariance / np.outer(sd, sd)
+            self.summed += 1
+
+    def run(self, iterations: int, warming: bool) -> None:
+        """Steps and metrics change only while warming, and those iterations are not kept."""
+        for _ in range(iterations):
+            adapt = self._tune() if warming else 0.0
+            self._move_people(adapt)
+            self._draw_population()
+            self._move_jointly(adapt)
+            if not warming:
+                self._record()

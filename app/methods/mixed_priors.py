@@ -1,0 +1,57 @@
+"""Priors of the mixed logit.
+
+Both covariance priors are inverse-Wishart given a scale. A diagonal covariance is K of them, each of size 1.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from app.health.states import Floats
+
+MEAN_SD = 10.0
+RATE_SD = 0.5
+HALF_T_DEGREES, HALF_T_SCALE = 2.0, 2.5  # two degrees of freedom make every correlation uniform
+
+
+@dataclass(frozen=True)
+class CovariancePrior:
+    family: Literal["half_t", "inverse_wishart"]
+    diagonal: bool
+    size: int
+
+    @property
+    def _block(self) -> int:
+        return 1 if self.diagonal else self.size
+
+    def draw(self, deviations: Floats, precision: Floats, rng: np.random.Generator) -> Floats:
+        """A precision matrix, given people's (n, K) deviations from the mean and the precision so far."""
+        degrees, scale = float(self._block), np.ones(self.size)
+        if self.family == "half_t":  # Huang and Wand (2013)
+            degrees += HALF_T_DEGREES - 1
+            rate = HALF_T_DEGREES * np.diag(precision) + HALF_T_SCALE**-2
+            scale = 2 * HALF_T_DEGREES * rng.gamma((HALF_T_DEGREES + self._block) / 2, size=self.size) / rate
+        degrees += len(deviations)
+        spread = deviations.T @ deviations + np.diag(scale)
+        if self.diagonal:
+            return np.diag(rng.chisquare(degrees, self.size) / np.diag(spread))
+        bartlett = np.tril(rng.standard_normal(spread.shape), -1)
+        np.fill_diagonal(bartlett, np.sqrt(rng.chisquare(degrees - np.arange(self.size))))
+        root = np.linalg.solve(np.linalg.cholesky(spread).T, bartlett)
+        return np.asarray(root @ root.T)
+
+    def of_sd(self, sd: Floats, inflation: Floats) -> tuple[float, Floats]:
+        """The log density of the standard deviations given the correlations R, and its gradient.
+
+        `inflation` is the diagonal of R's inverse. A sign of `sd` may flip, with its deviations.
+        """
+        if self.family == "half_t":
+            power, base = HALF_T_DEGREES + self._block, HALF_T_DEGREES * inflation + (sd / HALF_T_SCALE) ** 2
+            return float(-power / 2 * np.log(base).sum()), -power * sd / HALF_T_SCALE**2 / base
+        power = self._block + 1
+        return float(-(power * np.log(abs(sd)) + inflation / sd**2 / 2).sum()), inflation / sd**3 - power / sd
+
+    def stiffness(self, sd: Floats) -> Floats:
+        """About the curvature of that density, for sizing steps."""
+        return np.ones(self.size) if self.family == "half_t" else 2 * (self._block + 1) / sd**2

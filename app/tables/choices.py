@@ -1,0 +1,42 @@
+"""The layouts of pairs and split triplets: one row per task."""
+
+import numpy as np
+
+from app.health.instrument import Instrument
+from app.methods.design import DURATION_COLUMNS, Kind
+from app.methods.logit import Choices
+from app.tables.designs import read_years
+from app.tables.table import Table
+
+PAIR_COLUMNS = ("respondent", "state_a", "state_b", "choice")
+TRIPLET_COLUMNS = ("respondent", "state_a", "state_b", "years", "years_c", "choice_ab", "choice_bc")
+
+
+def read_choices(table: Table, instrument: Instrument, triplets: bool) -> tuple[Choices, dict[str, int]]:
+    """Also counts what is left out: people who answered nothing, and unanswered choices."""
+    kind: Kind = (
+        "triplets" if triplets else "timed_pairs" if "years_a" in table or "years_b" in table else "pairs"
+    )
+    table.require(*(TRIPLET_COLUMNS if triplets else PAIR_COLUMNS + DURATION_COLUMNS[kind]))
+    options = {"choice_ab": "AB", "choice_bc": "BC"} if triplets else {"choice": "AB"}
+    chosen = np.column_stack(
+        [table.codes(name, {pair[0]: 1, pair[1]: 0}, optional=True) for name, pair in options.items()]
+    )
+    respondents, person = table.groups("respondent")
+    a, b = (table.states(name, instrument) for name in ("state_a", "state_b"))
+    years = read_years(table, kind)
+    if "task" in table:
+        keys = np.column_stack([person, table.distinct("task")[1], a, b, years])
+        table.refuse_repeats(keys, "task", "task of this respondent")
+    if triplets:
+        table.refuse(years[:, 1] > years[:, 0], "years_c", "full health must not last longer than A and B")
+
+    keep = (chosen >= 0).any(axis=1)
+    answering, person = np.unique(person[keep], return_inverse=True)
+    left_out = {
+        "no_answers": len(respondents) - len(answering),
+        "unanswered_choices": int((chosen < 0).sum()),
+    }
+    names = [respondents[place] for place in answering]
+    choices = Choices(instrument, kind, names, person, a[keep], b[keep], years[keep], chosen[keep])
+    return choices, {reason: count for reason, count in left_out.items() if count}
