@@ -50,5 +50,7 @@ def draw(chart: Chart, picture: Picture) -> bytes:
         warnings.filterwarnings("ignore", "Glyph")
         figure = Figure(figsize=chart.size, layout="constrained")
         chart.draw(figure)
+        if chart.stamp:
+            figure.suptitle(chart.stamp, color="#b3261e", fontweight="bold")
         figure.savefig(buffer, format=picture, dpi=300, metadata={"Date": None} if picture == "svg" else None)
     return buffer.getvalue()

@@ -19,7 +19,14 @@ from app.analysis.result import (
     people,
     provenance,
 )
-from app.analysis.value_set_views import curves_chart, decrement_chart, intervals, key_states, legend
+from app.analysis.value_set_views import (
+    curves_chart,
+    intervals,
+    key_states,
+    legend,
+    state_section,
+    value_set_downloads,
+)
 from app.errors import TooLittleData
 from app.health.instrument import Instrument
 from app.health.states import Floats
@@ -37,7 +44,6 @@ from app.model import Frozen, Seed
 from app.tables.opuf import instrument_from_columns, read_opuf
 from app.tables.sheet import Sheet
 from app.tables.table import Table
-from app.tables.value_sets import value_set_sheet
 
 NOTABLE_INFLUENCE = 0.05
 _AGGREGATES = {"mean": "Mean", "median": "Median", "group_anchor": "Group anchor"}
@@ -115,19 +121,13 @@ def opuf_result(table: Table, instrument: Instrument | None, options: OpufOption
         data,
         [
             Section("Group value set", [Facts(facts), _table_3(fit, quantiles), _beside(others, options)]),
-            Section(
-                "Values of states",
-                [
-                    key_states(value_set),
-                    curves_chart(value_set, used.coefficients),
-                    decrement_chart([value_set]),
-                ],
-            ),
+            Section("Personal and group curves", [curves_chart(value_set, used.coefficients)]),
+            state_section(value_set),
         ],
         value_set,
         [*table.notes, *_warnings(fit)],
         {
-            "value-set": Download("The group value set", value_set_sheet(value_set)),
+            **value_set_downloads(value_set),
             "personal-sets": Download("Each person's value set", personal_sheet(fit)),
         },
         Personal(fit.answers.respondents, everyone.floored(options.floor).coefficients, _remarks(everyone)),

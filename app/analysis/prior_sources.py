@@ -1,8 +1,11 @@
 """Where a study's design can take its priors from, besides a file."""
 
+from app.analysis.jobs.fitting import fit_result, has_fit, stored_posterior
+from app.analysis.jobs.updating import posterior_priors
 from app.errors import InputError
 from app.health.library import published_names, published_value_set
 from app.methods.design import Priors
+from app.store import jobs, saved_sets
 from app.store.database import Database
 from app.store.studies import Version
 
@@ -10,11 +13,27 @@ from app.store.studies import Version
 def prior_choices(database: Database, version: Version) -> dict[str, str]:
     parameters = version.study.instrument.parameters
     published = {name: published_value_set(name) for name in published_names()}
-    return {"neutral": "even steps, down to −0.5"} | {
-        name: f"{found.name} ({found.instrument.name})"
-        for name, found in published.items()
-        if found.instrument.parameters == parameters
-    }
+    with database.read() as transaction:
+        fits = {
+            f"fit:{j.id}": f"fit {j.id}, {j.title}"
+            for j in jobs.listed(transaction, study_id=version.study_id)
+            if has_fit(j)
+        }
+        saved = {
+            f"saved:{one.id}": one.name
+            for one in saved_sets.listed(transaction)
+            if saved_sets.value_set(transaction, one.id).instrument.parameters == parameters
+        }
+    return (
+        {"neutral": "even steps, down to −0.5"}
+        | fits
+        | saved
+        | {
+            name: f"{found.name} ({found.instrument.name})"
+            for name, found in published.items()
+            if found.instrument.parameters == parameters
+        }
+    )
 
 
 def priors_from(database: Database, version: Version, choice: str, timed: bool) -> tuple[str, Priors]:
@@ -23,4 +42,13 @@ def priors_from(database: Database, version: Version, choice: str, timed: bool) 
         raise InputError("choose where the priors come from")
     if choice == "neutral":
         return label, Priors.neutral(version.study.instrument, timed)
+    kind, _, number = choice.partition(":")
+    with database.read() as transaction:
+        if kind == "saved":
+            return label, Priors.from_value_set(saved_sets.value_set(transaction, int(number)), timed)
+        job = jobs.by_id(transaction, int(number)) if kind == "fit" else None
+    if job:
+        if caveat := fit_result(database, job).caveat:
+            raise InputError(f"{label} cannot give priors. {caveat}")
+        return label, posterior_priors(stored_posterior(database, job)[1])
     return label, Priors.from_value_set(published_value_set(choice), timed)

@@ -15,20 +15,25 @@ from app.survey.task import Column
 _BATCH = 500
 
 
-def batches(database: Database, cohort: Cohort, statuses: Collection[Status]) -> Iterator[list[int]]:
+def batches(
+    database: Database, cohort: Cohort, statuses: Collection[Status], only: Collection[int] | None = None
+) -> Iterator[list[int]]:
     with database.read() as transaction:
-        ids = participants.ids(transaction, cohort, statuses)
+        ids = [n for n in participants.ids(transaction, cohort, statuses) if only is None or n in only]
     return (ids[first : first + _BATCH] for first in range(0, len(ids), _BATCH))
 
 
 def contexts(
-    database: Database, cohort: Cohort, statuses: Collection[Status] = (Status.COMPLETE,)
+    database: Database,
+    cohort: Cohort,
+    statuses: Collection[Status] = (Status.COMPLETE,),
+    ids: Collection[int] | None = None,
 ) -> Iterator[tuple[Participant, Version, Context]]:
     """No connection is held between batches, so a slow download blocks nobody."""
-    for ids in batches(database, cohort, statuses):
+    for some in batches(database, cohort, statuses, ids):
         with database.read() as transaction:
-            people = participants.by_ids(transaction, ids)
-            standing = answers.standing_of(transaction, ids)
+            people = participants.by_ids(transaction, some)
+            standing = answers.standing_of(transaction, some)
             batch = [
                 (p, studies.version(transaction, p.version_id), context_of(transaction, p, standing[p.id]))
                 for p in people
@@ -68,9 +73,3 @@ def record(participant: Participant, version: Version, context: Context) -> Json
     for step in version.study.steps:
         fields |= step.record(context)
     return fields | {name: total / 1000 for name, total in milliseconds.items()}
-
-
-def records(
-    database: Database, cohort: Cohort, statuses: Collection[Status] = (Status.COMPLETE,)
-) -> Iterator[Json]:
-    return (record(*entry) for entry in contexts(database, cohort, statuses))

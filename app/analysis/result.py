@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -52,6 +52,8 @@ class Chart:
     draw: Callable[["Figure"], None]
     """Called only when the picture is asked for."""
     size: tuple[float, float] = (7.5, 4.2)  # inches
+    stamp: str = ""
+    """A warning that is drawn into the picture."""
 
 
 Block = Grid | Facts | Prose | Chart
@@ -94,6 +96,31 @@ class Result:
     """A warning that no table or export may appear without."""
     methods: str = ""
     """A paragraph for a paper, made from the actual settings."""
+
+    def named(self, name: str) -> "Result":
+        return replace(self, value_set=self.value_set and replace(self.value_set, name=name))
+
+    def with_caveat(self, caveat: str) -> "Result":
+        """Puts it on every table, chart and download."""
+        if not caveat:
+            return self
+
+        def marked(block: Block) -> Block:
+            if isinstance(block, Chart):
+                return replace(block, stamp=caveat.partition(":")[0])
+            return replace(block, note=f"{caveat} {block.note}") if isinstance(block, Grid) else block
+
+        return replace(
+            self,
+            sections=[Section(s.title, [*map(marked, s.blocks)]) for s in self.sections],
+            downloads={
+                n: replace(d, sheet=d.sheet.with_column("warning", caveat)) for n, d in self.downloads.items()
+            },
+            warnings=[caveat, *self.warnings],
+            value_set=self.value_set and replace(self.value_set, caveat=caveat),
+            methods=f"{self.methods} {caveat}",
+            caveat=caveat,
+        )
 
     def charts(self) -> Iterator[Chart]:
         return (block for section in self.sections for block in section.blocks if isinstance(block, Chart))
@@ -142,6 +169,10 @@ def fixed(number: float | np.floating[Any] | None, digits: int = 3) -> str:
 
 def between(low: float | None, high: float | None, digits: int = 3) -> str:
     return f"{fixed(low, digits)} to {fixed(high, digits)}" if fixed(low) and fixed(high) else ""
+
+
+def p_value(p: float, equals: str = "") -> str:
+    return "< 0.001" if p < 0.001 else f"{equals}{fixed(p)}"
 
 
 def share(count: float, total: float) -> str:

@@ -6,11 +6,24 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from app.analysis.drawing import COLOURS, INK
-from app.analysis.result import Chart, Grid, between, fixed
+from app.analysis.result import (
+    Chart,
+    Download,
+    Facts,
+    Grid,
+    Prose,
+    Result,
+    Section,
+    between,
+    coefficients_json,
+    fixed,
+)
+from app.health.distribution import Distribution
 from app.health.instrument import Instrument, state_code
-from app.health.states import Floats, example_states, representative_states, sum_terms
+from app.health.states import Floats, States, example_states, representative_states, sum_terms
 from app.health.value_set import ValueSet
 from app.methods.bootstrap import interval
+from app.tables.value_sets import value_set_sheet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -69,7 +82,10 @@ def decrement_chart(sets: Sequence[ValueSet], name: str = "decrements", unit: st
         below.spines["bottom"].set_visible(False)
         axes.set_ylabel(unit)
         if len(sets) > 1:
-            figure.legend(loc="outside upper center", ncols=min(len(sets), 4))
+            figure.legend(
+                loc="outside upper center",
+                ncols=min(len(sets), 4) if max(len(s.name) for s in sets) < 25 else 1,
+            )
 
     caption = "Each level's distance from level 1, by dimension. Bars are 95% intervals, where there are any."
     return Chart(name, "Decrements", caption, draw)
@@ -94,7 +110,7 @@ def curves_chart(group: ValueSet, personal: Floats, title: str = "Personal and g
         axes.set_xticks(
             range(len(states)), [state_code(state) for state in states], rotation=90, fontsize=6.5
         )
-        lowest = max(values.min(), min(-2, group.worst))
+        lowest = max(values.min(initial=0), min(-2, group.worst))
         axes.set(ylim=(min(lowest, group.worst, 0) - 0.05, 1.05), xlim=(-0.5, len(states) - 0.5))
         axes.set(ylabel="Value (1 full health, 0 dead)", xlabel="States, from the group's best to its worst")
         axes.legend(loc="lower left")
@@ -104,3 +120,90 @@ def curves_chart(group: ValueSet, personal: Floats, title: str = "Personal and g
         f"The thick line is the group, and thin lines show {who}. Values below −2 may run off the chart."
     )
     return Chart("curves", title, caption, draw, (7.5, 4.8))
+
+
+def density_chart(sets: Sequence[ValueSet], reported: States | None = None) -> Chart:
+    """Over all states; and, for one set, beside the (n, D) states that people reported."""
+
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        spreads = [Distribution.of(value_set) for value_set in sets]
+        ends = np.concatenate([spread.edges(1) for spread in spreads])
+        edges = np.linspace(ends.min(), ends.max() + 1e-6, 41 if spreads[0].size > 1000 else 17)
+        for value_set, spread, colour in zip(sets, spreads, COLOURS, strict=False):
+            shares = 100 * spread.histogram(edges) / spread.size
+            label = "All states" if reported is not None else value_set.name
+            axes.stairs(shares, edges, fill=True, alpha=0.25, color=colour)
+            axes.stairs(shares, edges, color=colour, linewidth=1.4, label=label)
+        if reported is not None:
+            shares = 100 * np.histogram(sets[0].values(reported), edges)[0] / len(reported)
+            axes.stairs(shares, edges, color=COLOURS[1], linewidth=1.6, label="States that people reported")
+        axes.axvline(0, color=INK, linewidth=0.8, linestyle="--")
+        axes.set(xlabel="Value (1 full health, 0 dead)", ylabel="Per cent of states")
+        if len(sets) > 1 or reported is not None:
+            figure.legend(loc="outside upper center", ncols=1 + (len(sets) == 1))
+
+    count = sets[0].instrument.state_count
+    return Chart(
+        "density",
+        "Values of all states",
+        f"How the values of the {count:,} states are spread.",
+        draw,
+        (7.5, 3.6),
+    )
+
+
+def coefficient_grid(value_set: ValueSet, note: str = "") -> Grid:
+    columns = {
+        "Level": value_set.instrument.parameters,
+        "Estimate": tuple(map(fixed, value_set.coefficients)),
+    }
+    if value_set.se is not None:
+        columns["SE"] = tuple(map(fixed, value_set.se))
+    if value_set.low is not None:
+        columns["95% interval"] = tuple(intervals(value_set))
+    title = "Coefficients" if value_set.anchored else "Latent coefficients"
+    return Grid(
+        title,
+        list(columns),
+        list(zip(*columns.values(), strict=True)),
+        f"{note} {legend(value_set.instrument)}".strip(),
+    )
+
+
+def state_section(value_set: ValueSet, reported: States | None = None) -> Section:
+    if not value_set.anchored:
+        return Section("Chart", [decrement_chart([value_set], unit="Latent decrement")])
+    spread = Distribution.of(value_set)
+    below = f"{spread.count_below(0):,} of {spread.size:,} {'states' if spread.exact else 'sampled states'}"
+    facts = Facts([(f"Worse than dead: {below}", f"{spread.share_below(0):.1%}")])
+    return Section(
+        "Values of states",
+        [facts, key_states(value_set), decrement_chart([value_set]), density_chart([value_set], reported)],
+    )
+
+
+def disorder_warnings(value_set: ValueSet) -> list[str]:
+    if not (levels := value_set.disordered()):
+        return []
+    return [
+        f"Disordered levels: {', '.join(levels)} came out better than the level before. This is common in "
+        "small samples and between levels that people hardly tell apart. Nothing was merged or constrained."
+    ]
+
+
+def value_set_downloads(value_set: ValueSet) -> dict[str, Download]:
+    return {"value-set": Download("The value set", value_set_sheet(value_set))}
+
+
+def value_set_result(value_set: ValueSet) -> Result:
+    """For a set from the library."""
+    data = {
+        "name": value_set.name,
+        "citation": value_set.citation,
+        "coefficients": coefficients_json(value_set),
+    }
+    about = [Prose(f"{value_set.instrument.name}. {value_set.citation}")]
+    sections = [Section("Value set", [*about, coefficient_grid(value_set)]), state_section(value_set)]
+    result = Result(value_set.name, data, sections, value_set, (), value_set_downloads(value_set))
+    return result.with_caveat(value_set.caveat)

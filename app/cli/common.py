@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,11 +13,17 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
+from app.analysis.filters import Filter, matching
 from app.analysis.result import Facts, Grid, Prose, Result
 from app.errors import InputError
+from app.health.instrument import Instrument
+from app.health.library import published_value_set
+from app.health.value_set import ValueSet
 from app.settings import Settings
+from app.tables import value_sets
+from app.tables.reader import read_table
 from app.tables.sheet import check_writable, save_csv
-from app.tables.value_sets import value_set_sheet
+from app.tables.table import Table as Rows
 
 if TYPE_CHECKING:
     from app.store.database import Database
@@ -31,6 +37,23 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tabl
 Seed = Annotated[int, typer.Option(min=0, help="Fixes all chance.")]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Also write the value set, as CSV.")]
 Personal = Annotated[Path | None, typer.Option(help="Also write each person's value set, as CSV.")]
+Where = Annotated[list[str] | None, typer.Option(help="Keep rows such as arm=self or 'age>=40'. Repeatable.")]
+
+
+def read_rows(file: Path, columns: Collection[str], where: list[str] | None) -> Rows:
+    table = read_table(file, columns)
+    if where and not len(table := table.select(matching(table, map(Filter.parse, where)))):
+        raise InputError(f"{file}: no row meets {' and '.join(where)}")
+    return table
+
+
+def load_value_set(name: str, instrument: Instrument | None) -> ValueSet:
+    """A published set or a file. Without an instrument, a file's parameters define it."""
+    if not Path(name).expanduser().exists() and not Path(name).suffix:
+        published = published_value_set(name)
+        return published.on(instrument) if instrument else published
+    table = read_table(name, value_sets.COLUMNS)
+    return value_sets.read_value_set(table, instrument or value_sets.instrument_from_parameters(table))
 
 
 def warn(message: str) -> None:
@@ -54,7 +77,7 @@ def print_grid(grid: Grid) -> None:
 
 def report(result: Result, as_json: bool, output: Path | None = None, personal: Path | None = None) -> None:
     if output and result.value_set:
-        save_csv(output, value_set_sheet(result.value_set))
+        save_csv(output, result.downloads["value-set"].sheet)
     if personal:
         if "personal-sets" not in result.downloads:
             raise InputError("this model gives no personal value sets")

@@ -197,3 +197,15 @@ jobs = Table(
     Column("output", LargeBinary),
     sqlite_autoincrement=True,
 )
+
+saved_sets = Table(
+    "saved_sets",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", String, nullable=False),
+    Column("study_id", ForeignKey("studies.id")),
+    Column("account_id", ForeignKey("accounts.id"), nullable=False),
+    Column("content", JSON, nullable=False),
+    Column("created_at", Moment, nullable=False, default=now),
+    sqlite_autoincrement=True,
+)

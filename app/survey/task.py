@@ -29,6 +29,9 @@ class Task(Frozen):
     once: ClassVar[bool] = False
     """At most one such step per study, because its columns have fixed names."""
 
+    describes_people: ClassVar[bool] = False
+    """Its columns are characteristics, by which results can be filtered."""
+
     def check(self, instrument: Instrument, earlier: Sequence["Task"]) -> None:
         """Raise ValueError if the step cannot run in this place."""
 

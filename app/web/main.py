@@ -17,7 +17,7 @@ from app.web.headers import DefaultHeaders
 from app.web.installation import Installation
 from app.web.participant import routes as participant
 from app.web.problems import add_problem_pages
-from app.web.staff import designs, jobs, results, sign_in, studies
+from app.web.staff import designs, jobs, library, results, sign_in, studies
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
@@ -40,7 +40,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.installation = Installation(settings, database, secret(database, "signing"))
     app.include_router(participant.router)
     app.include_router(public.router)
-    for staff in (sign_in, studies, results, designs, jobs):
+    for staff in (sign_in, studies, results, designs, jobs, library):
         app.include_router(staff.router)
     app.mount("/static", Assets(directory=STATIC))
     add_problem_pages(app)

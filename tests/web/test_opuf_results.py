@@ -48,8 +48,8 @@ def test_simulate_gives_people_whose_sets_are_recovered(admin, add_study, qalibr
     truth = pd.read_csv(tmp_path / "t.csv")
     found = frame(admin.get("/studies/mine/downloads/personal-sets.csv"))
     assert (found[truth.columns] - truth).abs().max().max() < 0.01
-    assert "Respondent 8" in admin.get("/studies/mine/people/8").text
-    assert admin.get("/studies/mine/people/8/charts/curves.png").content.startswith(b"\x89PNG")
+    assert "Respondent 8" in admin.get("/studies/mine/person?respondent=8").text
+    assert admin.get("/studies/mine/person/charts/curves.png?respondent=8").content.startswith(b"\x89PNG")
 
 
 def test_a_study_is_made_from_a_template_or_a_file(admin, qalibrate, tmp_path):

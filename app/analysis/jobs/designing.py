@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from app.analysis.jobs.outcome import Outcome, Progress
+from app.analysis.jobs.outcome import Outcome
 from app.analysis.result import plain
 from app.errors import InputError
 from app.fieldwork.rounds import plan_rounds
 from app.health.instrument import Instrument
 from app.methods.design import Priors
 from app.methods.design_settings import DesignSettings
+from app.methods.progress import Progress
 from app.store import designs, jobs, studies
 from app.store.database import Database, Transaction
 from app.store.designs import StoredDesign

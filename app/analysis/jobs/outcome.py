@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from app.methods.progress import Progress
 from app.store.database import Database, Transaction
 from app.store.jobs import Job
 from app.survey.context import Json
-
-Progress = Callable[[float, str], None]
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,9 @@ import threading
 from datetime import timedelta
 
 from app.analysis.jobs.designing import generate_design
+from app.analysis.jobs.fitting import fit_mixed
 from app.analysis.jobs.outcome import Handler, Outcome
+from app.analysis.jobs.updating import design_next_round
 from app.analysis.result import plain
 from app.errors import InputError
 from app.store import jobs
@@ -15,7 +17,11 @@ from app.store.schema import now
 
 log = logging.getLogger("qalibrate")
 
-HANDLERS: dict[str, Handler] = {"design": generate_design}
+HANDLERS: dict[str, Handler] = {
+    "design": generate_design,
+    "mixed": fit_mixed,
+    "next_round": design_next_round,
+}
 
 
 class _Interrupted(Exception):

@@ -15,6 +15,7 @@ class OwnVas(Task):
 
     type: Literal["own_vas"] = "own_vas"
     id: Identifier = "own_vas"
+    describes_people = True
 
     title: Text = "All in all, where would you put your own health?"
     top: Text = "As good as health can be"

@@ -18,6 +18,7 @@ class Questions(Task):
     """A page of questions"""
 
     type: Literal["questions"] = "questions"
+    describes_people = True
 
     title: Text = "About you"
     text: Markdown = ""

@@ -3,7 +3,7 @@
 import base64
 import re
 from collections.abc import AsyncIterator
-from typing import Annotated, Any
+from typing import Annotated, Any, Protocol
 from urllib.parse import urlencode
 
 from fastapi import Depends, HTTPException, Request, Response
@@ -49,6 +49,20 @@ Admin = Annotated[Account, Depends(admin_only)]
 
 def may_see(transaction: Transaction, account: Account, study_id: int) -> bool:
     return account.role == "admin"
+
+
+class Work(Protocol):
+    @property
+    def study_id(self) -> int | None: ...
+    @property
+    def account_id(self) -> int | None: ...
+
+
+def may_see_work(transaction: Transaction, account: Account, work: Work) -> bool:
+    """What comes from a study is for those who see the study; the rest is its maker's, and the admins'."""
+    if work.study_id:
+        return may_see(transaction, account, work.study_id)
+    return account.role == "admin" or work.account_id == account.id
 
 
 def granted_study(site: Site, account: Staff, slug: str) -> Version:

@@ -13,6 +13,7 @@ from app.analysis.jobs.designing import priors_of, request_design
 from app.analysis.prior_sources import prior_choices, priors_from
 from app.analysis.result import Result
 from app.errors import InputError
+from app.fieldwork.editing import publish
 from app.fieldwork.rounds import plan_rounds, use_design
 from app.methods.design import Design
 from app.methods.design_settings import DesignSettings
@@ -71,7 +72,7 @@ def _overview(
         jobs=work[:10],
         controls=[c for c in model_forms.controls(DesignSettings, defaults | data) if c.name not in hidden],
         errors=errors or {},
-        priors=prior_choices(site.database, version),
+        priors=prior_choices(site.database, version) if request.state.account.role == "admin" else {},
     )
 
 
@@ -100,6 +101,15 @@ def generate(request: Request, site: Site, account: Admin, version: GrantedStudy
     except InputError as error:
         return _overview(request, site, version, data, {"": str(error)})
     return redirect(request, f"/jobs/{job_id}")
+
+
+@router.post("/stop-updating")
+def stop_updating(
+    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+) -> Response:
+    allocation = version.study.allocation.model_copy(update={"next_design": "same"})
+    publish(site.database, version.study.model_copy(update={"allocation": allocation}))
+    return redirect(request, f"/studies/{version.study.slug}/designs")
 
 
 def _coding(form: Submission, version: Version) -> Coding:

@@ -8,7 +8,7 @@ from app.store import jobs, studies
 from app.store.jobs import Job
 from app.web.installation import Site
 from app.web.rendering import redirect, root
-from app.web.staff.access import Posted, Staff, may_see, page
+from app.web.staff.access import Posted, Staff, may_see_work, page
 
 router = APIRouter(prefix="/jobs/{job_id:int}")
 
@@ -16,8 +16,7 @@ router = APIRouter(prefix="/jobs/{job_id:int}")
 def granted_job(site: Site, account: Staff, job_id: int) -> Job:
     with site.database.read() as transaction:
         job = jobs.by_id(transaction, job_id)
-        own = job and (account.role == "admin" or job.account_id == account.id)
-        if job and (may_see(transaction, account, job.study_id) if job.study_id else own):
+        if job and may_see_work(transaction, account, job):
             return job
     raise HTTPException(404, "There is no such job.")
 

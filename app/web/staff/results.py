@@ -1,106 +1,69 @@
-"""A study's results: the page, its charts, each person's own set, and downloads."""
+"""A study's results, and the mixed logits that were fitted."""
 
-from typing import Annotated, Literal
-from urllib.parse import urlencode
+from fastapi import APIRouter, Request, Response
 
-from fastapi import APIRouter, Depends, Request, Response
-
-from app.analysis.cache import Cache
-from app.analysis.drawing import Picture
-from app.analysis.opuf import OpufOptions, opuf_result
-from app.analysis.personal import people_page, person_result
-from app.analysis.result import Result
+from app.analysis.jobs.fitting import fit_result
+from app.analysis.selection import Query, Selection
 from app.analysis.study_data import StudyData
-from app.errors import TooLittleData
-from app.store import participants
+from app.errors import InputError
+from app.store import participants, studies
+from app.store.database import Database
 from app.store.participants import Cohort
-from app.survey.tasks.position_of_dead import PositionOfDead
+from app.store.studies import Version
 from app.web.installation import Site
-from app.web.staff.access import GrantedStudy, page
-from app.web.staff.files import chart_file, sheet_file
-
-router = APIRouter(prefix="/studies/{slug}")
-
-_results: Cache[Result] = Cache(16)
+from app.web.staff.access import GrantedStudy
+from app.web.staff.jobs import GrantedJob
+from app.web.staff.selecting import add_selection_routes, shown_selection
+from app.web.staff.showing import Shown, add_result_routes, result_page
 
 
-class View:
-    """What the address asks to see."""
-
-    def __init__(
-        self,
-        request: Request,
-        site: Site,
-        version: GrantedStudy,
-        people: Literal["real", "simulated"] | None = None,
-    ) -> None:
-        with site.database.read() as transaction:
-            self.real, self.simulated = (
-                participants.count(transaction, Cohort(version.study_id, flag)) for flag in (False, True)
+def select_study(database: Database, version: Version, query: Query) -> Shown:
+    """Real people, unless nobody real has finished and there are simulated ones."""
+    people = dict(query).get("people")
+    if people not in (None, "real", "simulated"):
+        raise InputError("people: choose real or simulated")
+    if people is None:
+        with database.read() as transaction:
+            real, simulated = (
+                participants.count(transaction, Cohort(version.study_id, s)) for s in (False, True)
             )
-        people = people or ("simulated" if self.simulated and not self.real["complete"] else "real")
-        self.version, self.data = version, StudyData(site.database, version, people == "simulated")
-        given = {
-            name: value for name in OpufOptions.model_fields if (value := request.query_params.get(name))
-        }
-        self.options = OpufOptions.model_validate(given)
-        self.query = urlencode({"people": people} | given)
-
-    @property
-    def result(self) -> Result:
-        study = self.version.study
-        if not study.has(PositionOfDead):
-            raise TooLittleData("This study has no steps that give a value set.")
-        if not len(self.data.table):
-            raise TooLittleData("Nobody has finished yet.")
-        key = self.data.key, self.options
-        return _results.get(key, lambda: opuf_result(self.data.table, study.instrument, self.options))
+        people = "simulated" if simulated and not real["complete"] else "real"
+    selection, slug = (
+        Selection.parse(StudyData(database, version, people == "simulated"), query),
+        version.study.slug,
+    )
+    return shown_selection(selection, f"/studies/{slug}", slug, version=version)
 
 
-Viewed = Annotated[View, Depends()]
+def study_results(request: Request, site: Site, version: GrantedStudy) -> Shown:
+    return select_study(site.database, version, request.query_params.multi_items())
 
 
-@router.get("")
-def results(request: Request, view: Viewed) -> Response:
-    try:
-        result, lacking = view.result, None
-    except TooLittleData as error:
-        result, lacking = None, str(error)
-    downloads = view.data.downloads() | dict(result.downloads if result else {})
-    return page(
-        request,
-        "results",
-        version=view.version,
-        view=view,
-        result=result,
-        lacking=lacking,
-        downloads=downloads,
+def fitted(site: Site, job: GrantedJob) -> Shown:
+    with site.database.read() as transaction:
+        version = studies.current(transaction, job.study_id) if job.study_id else None
+    simulated = bool(job.parameters.get("simulated"))
+    return Shown(
+        f"/fits/{job.id}",
+        f"fit-{job.id}",
+        lambda: fit_result(site.database, job),
+        version=version,
+        simulated=simulated,
     )
 
 
-@router.get("/charts/{name}.{picture}")
-def chart(view: Viewed, name: str, picture: Picture) -> Response:
-    return chart_file(view.result, name, picture)
+study_router = APIRouter(prefix="/studies/{slug}")
+add_selection_routes(study_router, study_results)
+
+fit_router = APIRouter(prefix="/fits/{job_id:int}")
+add_result_routes(fit_router, fitted)
 
 
-@router.get("/downloads/{name}.csv")
-def download(view: Viewed, name: str) -> Response:
-    raw = view.data.downloads()
-    prefix = view.version.study.slug + "-simulated" * view.data.simulated
-    return sheet_file(raw if name in raw else view.result.downloads, name, prefix)
+@fit_router.get("")
+def fit(request: Request, site: Site, job: GrantedJob) -> Response:
+    return result_page(request, fitted(site, job))
 
 
-@router.get("/people")
-def people(request: Request, view: Viewed, start: int = 0) -> Response:
-    return page(request, "people", version=view.version, view=view, listing=people_page(view.result, start))
-
-
-@router.get("/people/{respondent}")
-def person(request: Request, view: Viewed, respondent: str) -> Response:
-    result = person_result(view.result, respondent)
-    return page(request, "person", version=view.version, view=view, result=result, respondent=respondent)
-
-
-@router.get("/people/{respondent}/charts/{name}.{picture}")
-def person_chart(view: Viewed, respondent: str, name: str, picture: Picture) -> Response:
-    return chart_file(person_result(view.result, respondent), name, picture)
+router = APIRouter()
+router.include_router(study_router)
+router.include_router(fit_router)

@@ -1,0 +1,109 @@
+"""Conditions on people, written as in an address: `arm=self`, `age>=40`, `parent!=yes`."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.errors import InputError
+from app.tables.numbers import is_missing
+from app.tables.table import Table, whole
+
+MOST_GROUPS = 12
+_WORDS = {
+    "=": "is",
+    "!=": "is not",
+    ">=": "is at least",
+    "<=": "is at most",
+    ">": "is above",
+    "<": "is below",
+}
+
+
+class Filter(NamedTuple):
+    column: str
+    test: str
+    value: str
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        if not (found := re.fullmatch(r"(.+?)(!=|>=|<=|=|>|<)(.*)", text, re.DOTALL)):
+            raise InputError(f"'{text}' is not a condition such as arm=self or age>=40")
+        return cls(*(part.strip() for part in found.groups()))
+
+    def __str__(self) -> str:
+        return "".join(self)
+
+    @property
+    def words(self) -> str:
+        return f"{self.column} {_WORDS[self.test]} {self.value or 'empty'}"
+
+    @property
+    def opposite(self) -> "Filter":
+        return self._replace(
+            test={"=": "!=", "!=": "=", ">=": "<", "<=": ">", ">": "<=", "<": ">="}[self.test]
+        )
+
+    def rows(self, table: Table) -> NDArray[np.bool_]:
+        """Only the equality with nothing holds for a missing answer."""
+        if self.test in ("=", "!="):
+            cells, places = table.distinct(self.column)
+            wanted = self.value.casefold()
+            equal = np.array([wanted in whole(cell).casefold().split("|") for cell in cells], dtype=bool)
+            return np.asarray(
+                (equal if self.test == "=" else ~equal & np.array(list(map(bool, cells)), bool))[places]
+            )
+        try:
+            bound = float(self.value)
+        except ValueError:
+            raise InputError(f"{self}: '{self.value}' is not a number") from None
+        compare = {">=": np.greater_equal, "<=": np.less_equal, ">": np.greater, "<": np.less}[self.test]
+        return np.asarray(compare(numeric(table, self.column), bound))
+
+
+def numeric(table: Table, column: str) -> NDArray[np.float64]:
+    """NaN where a cell is no number, such as a refusal."""
+
+    def parse(cell: str) -> float:
+        return (
+            float(cell.replace(",", "."))
+            if re.fullmatch(r"[+-]?\d+([.,]\d+)?([eE][+-]?\d+)?", cell)
+            else np.nan
+        )
+
+    values, places = table.convert(column, parse)
+    return np.array(values, dtype=np.float64)[places]
+
+
+def matching(table: Table, filters: Iterable[Filter]) -> NDArray[np.bool_]:
+    """All must hold, except that several values of one column are alternatives."""
+    keep, alternatives = np.ones(len(table), dtype=bool), defaultdict(list)
+    for one in filters:
+        if one.test == "=":
+            alternatives[one.column].append(one.rows(table))
+        else:
+            keep &= one.rows(table)
+    for masks in alternatives.values():
+        keep &= np.any(masks, axis=0)
+    return keep
+
+
+def groups(table: Table, column: str) -> list[list[Filter]]:
+    """The column's values or, for a number with many, its thirds. Empty if it makes no groups."""
+    cells = [whole(cell) for cell in table.distinct(column)[0] if not is_missing(cell) or cell == "none"]
+    values = Counter({part.casefold(): part for cell in reversed(cells) for part in cell.split("|")}.values())
+    numbers = numeric(table, column)
+    if len(np.unique(numbers := numbers[~np.isnan(numbers)])) > 7:
+        low, high = (f"{cut:.15g}" for cut in np.percentile(numbers, [100 / 3, 200 / 3], method="lower"))
+        middle = [[Filter(column, ">", low), Filter(column, "<=", high)]] * (low != high)
+        return [[Filter(column, "<=", low)], *middle, [Filter(column, ">", high)]]
+    return [[Filter(column, "=", value)] for value in sorted(values)] if len(values) <= MOST_GROUPS else []
+
+
+def group_name(filters: Sequence[Filter]) -> str:
+    return ", ".join(
+        one.value if one.test == "=" else f"{_WORDS[one.test][3:]} {one.value}" for one in filters
+    )

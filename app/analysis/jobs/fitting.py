@@ -1,0 +1,82 @@
+"""The job that fits a mixed logit. It keeps a copy of its choices, so later answers do not change it."""
+
+from app.analysis.cache import Cache
+from app.analysis.jobs.outcome import Outcome
+from app.analysis.mixed import mixed_result
+from app.analysis.result import Result
+from app.analysis.selection import Selection
+from app.errors import InputError
+from app.health.instrument import Instrument
+from app.methods.mixed_logit import MixedOptions, Posterior, check_mixed, sample
+from app.methods.progress import Progress
+from app.store import jobs
+from app.store.database import Database
+from app.store.jobs import Job
+from app.survey.context import Json
+from app.tables.choices import PAIR_COLUMNS, read_choices
+from app.tables.reader import read_table
+from app.tables.sheet import Sheet, csv_chunks
+from app.tables.source import Source
+
+_results: Cache[Result] = Cache(4)
+
+
+def describe_fit(selection: Selection, options: MixedOptions) -> Json:
+    if selection.dataset.instrument is None or selection.analysis.name not in ("triplets", "pairs"):
+        raise InputError("The mixed logit needs choices with durations.")
+    return {
+        "instrument": selection.dataset.instrument.model_dump(mode="json"),
+        "triplets": selection.analysis.name == "triplets",
+        "options": options.model_dump(mode="json"),
+        "name": selection.name,
+        "simulated": selection.dataset.simulated,
+    }
+
+
+def request_fit(
+    database: Database, selection: Selection, options: MixedOptions, study_id: int | None, account_id: int
+) -> int:
+    parameters = describe_fit(selection, options)
+    assert selection.dataset.instrument is not None
+    check_mixed(
+        read_choices(selection.table, selection.dataset.instrument, parameters["triplets"])[0], options
+    )
+    data = "".join(csv_chunks(Sheet.of(selection.table))).encode()
+    with database.write() as transaction:
+        return jobs.add(
+            transaction, "mixed", f"Mixed logit: {selection.name}", parameters, study_id, account_id, data
+        )
+
+
+def fit_mixed(database: Database, job: Job, progress: Progress) -> Outcome:
+    with database.read() as transaction:
+        table = read_table(Source("choices", jobs.blob(transaction, job.id, "input")), PAIR_COLUMNS)
+    instrument = Instrument.model_validate(job.parameters["instrument"])
+    choices, excluded = read_choices(table, instrument, job.parameters["triplets"])
+    posterior = sample(choices, MixedOptions.model_validate(job.parameters["options"]), progress)
+    fit = job.parameters | {"respondents": choices.respondents, "excluded": excluded}
+    return Outcome({"address": f"/fits/{job.id}", "fit": fit}, posterior.to_bytes())
+
+
+def has_fit(job: Job) -> bool:
+    return bool(job.result and "fit" in job.result)
+
+
+def stored_posterior(database: Database, job: Job) -> tuple[Json, Posterior]:
+    if not (job.result and has_fit(job)):
+        raise InputError("This job has no fitted model.")
+    with database.read() as transaction:
+        return job.result["fit"], Posterior.from_bytes(jobs.blob(transaction, job.id, "output"))
+
+
+def fit_result(database: Database, job: Job) -> Result:
+    def compute() -> Result:
+        fit, posterior = stored_posterior(database, job)
+        instrument, options = (
+            Instrument.model_validate(fit["instrument"]),
+            MixedOptions.model_validate(fit["options"]),
+        )
+        result = mixed_result(instrument, fit["respondents"], fit["excluded"], posterior, options)
+        return result.named(f"{fit['name']}, mixed logit")
+
+    return _results.get((database, job.id), compute)

@@ -1,0 +1,137 @@
+"""The job after a full round: fit the arm's answers so far, and design the next from the posterior."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from app.analysis.filters import Filter
+from app.analysis.jobs.designing import origin, priors_of
+from app.analysis.jobs.fitting import describe_fit
+from app.analysis.jobs.outcome import Outcome
+from app.analysis.methods import METHODS
+from app.analysis.mixed import convergence_caveat, posterior_value_set
+from app.analysis.result import Grid, fixed
+from app.analysis.selection import Selection
+from app.analysis.study_data import StudyData
+from app.errors import InputError
+from app.fieldwork.rounds import lock_places
+from app.health.instrument import Instrument
+from app.methods.comparisons import RATE
+from app.methods.design import Design, Priors
+from app.methods.design_settings import DesignSettings
+from app.methods.mixed_logit import MixedOptions, Posterior, sample
+from app.methods.progress import Progress
+from app.store import designs, rounds, studies
+from app.store.database import Database, Transaction
+from app.store.designs import StoredDesign
+from app.store.jobs import Job
+from app.store.schema import now
+from app.survey.context import Json
+from app.tables.choices import read_choices
+
+SETTLED = 0.02
+"""Estimates that all lie this near their priors make further updates pointless."""
+
+
+def posterior_priors(posterior: Posterior) -> Priors:
+    draws = np.dstack([posterior.mean, posterior.rate])
+    return Priors(draws.mean(axis=(0, 1)), draws.std(axis=(0, 1)))
+
+
+def movement(instrument: Instrument, before: Priors, posterior: Posterior) -> Grid:
+    value_set = posterior_value_set(instrument, posterior)
+    old = np.r_[before.mean[1:-1] / before.mean[0], before.mean[-1]]
+    new = np.r_[value_set.coefficients, posterior.rate.mean()]
+    sd = np.r_[posterior.qaly.std(axis=(0, 1)), posterior.rate.std()]
+    parts = zip((*instrument.parameters, RATE), old, new, sd, strict=True)
+    rows = [
+        (name, fixed(a), fixed(b), fixed(b - a), fixed((b - a) / s if s else None, 1))
+        for name, a, b, s in parts
+    ]
+    far = int((np.abs(new - old) > np.maximum(SETTLED, 2 * sd)).sum())
+    note = f"The mean move is {np.abs(new - old)[:-1].mean():.3f}. " + (
+        f"{far} of {len(rows)} moved by more than {SETTLED} and two posterior SDs, so updating still pays."
+        if far
+        else f"None moved by more than {SETTLED} and two posterior SDs, so further updates will gain little."
+    )
+    return Grid(
+        "How far the estimates moved from the last priors",
+        ("Parameter", "Prior", "Now", "Move", "In SDs"),
+        rows,
+        note,
+    )
+
+
+def _settings(previous: StoredDesign, instrument: Instrument, seed: int) -> DesignSettings:
+    """As the last design's, or as near as can be read off an imported one."""
+    if "settings" in previous.origin:
+        return DesignSettings.model_validate(previous.origin["settings"] | {"seed": seed})
+    design = Design.from_rows(instrument, previous.kind, previous.tasks)
+    overlap = min(int(np.median((design.a == design.b).sum(axis=1))), len(instrument.dimensions) - 2)
+    shape = {"blocks": len(design.blocks), "tasks": len(design.a) // len(design.blocks), "overlap": overlap}
+    return DesignSettings.model_validate(
+        shape | {"durations": np.unique(design.years).tolist(), "seed": seed}
+    )
+
+
+def design_next_round(database: Database, job: Job, progress: Progress) -> Outcome:
+    from app.methods.design_search import search
+
+    with database.read() as transaction:
+        every = rounds.of_study(transaction, job.study_id or 0)
+        coming = next((one for one in every if one.id == job.parameters["round_id"]), None)
+        if coming is None or coming.opened_at:
+            raise InputError("The round was opened or removed meanwhile, so it needs no design.")
+        version = studies.current(transaction, coming.study_id)
+        filled = next(one for one in every if (one.arm, one.number) == (coming.arm, coming.number - 1))
+        previous = designs.design(transaction, filled.design_id or 0)
+    instrument, options, triplets = (
+        version.study.instrument,
+        MixedOptions(seed=coming.number),
+        previous.kind == "triplets",
+    )
+    selection = Selection(
+        StudyData(database, version),
+        METHODS["triplets" if triplets else "pairs"],
+        (Filter("arm", "=", coming.arm),),
+    )
+    result: Json = {}
+    output, design, made, failure = None, None, {}, ""
+    try:
+        choices, excluded = read_choices(selection.table, instrument, triplets)
+        posterior = sample(choices, options, lambda share, message: progress(0.6 * share, message))
+        fit = describe_fit(selection, options) | {"respondents": choices.respondents, "excluded": excluded}
+        result, output = {"address": f"/fits/{job.id}", "fit": fit}, posterior.to_bytes()
+        if caveat := convergence_caveat(posterior, options):
+            raise InputError(caveat)
+        priors, settings = posterior_priors(posterior), _settings(previous, instrument, coming.number)
+        design = search(
+            instrument,
+            previous.kind,
+            priors,
+            settings,
+            lambda share, message: progress(0.6 + 0.4 * share, message),
+        )
+        made = origin(settings, priors, f"{len(choices.respondents):,} people of arm ‘{coming.arm}’")
+        made["movement"] = asdict(movement(instrument, priors_of(previous, instrument), posterior))
+    except InputError as error:
+        failure = f"{error} Round {coming.number} keeps the design of round {filled.number}."
+
+    def store(transaction: Transaction) -> Json:
+        lock_places(transaction, version.study_id)
+        design_id, address = previous.id, {}
+        if design:
+            design_id = designs.add(
+                transaction, version.study_id, f"Updated from {made['priors']['source']}", design, made
+            )
+            address = {"address": f"/studies/{version.study.slug}/designs/{design_id}"}
+        wait = studies.current(transaction, version.study_id).study.allocation.next_design == "approve"
+        # An admin may have opened the round by hand meanwhile, and then it keeps what they chose.
+        if any(
+            one.id == coming.id and not one.opened_at
+            for one in rounds.of_study(transaction, version.study_id)
+        ):
+            rounds.change(transaction, coming.id, design_id=design_id, opened_at=None if wait else now())
+        return address
+
+    return Outcome(result, output, store, failure)

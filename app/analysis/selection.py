@@ -1,0 +1,139 @@
+"""Which people and which analysis: all that an address says about a page of results."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+from urllib.parse import urlencode
+
+from app.analysis.cache import Cache
+from app.analysis.filters import Filter, groups, matching
+from app.analysis.methods import Method
+from app.analysis.result import Download, Result
+from app.errors import InputError, TooLittleData
+from app.health.instrument import Instrument
+from app.model import Frozen
+from app.tables.documents import validated
+from app.tables.table import Table
+
+Query = list[tuple[str, str]]
+
+_results: Cache[Result] = Cache(24)
+_groupings: Cache[dict[str, list[list[Filter]]]] = Cache(24)
+
+
+class Dataset(ABC):
+    """A study's answers, or an uploaded file."""
+
+    title: str
+    instrument: Instrument | None
+    methods: list[Method]
+    simulated = False
+
+    @property
+    @abstractmethod
+    def key(self) -> Hashable:
+        """Changes whenever the data do."""
+
+    @property
+    def query(self) -> Query:
+        """What an address must say to choose these data."""
+        return []
+
+    @abstractmethod
+    def people(self) -> Table:
+        """The table on which conditions are tested."""
+
+    @abstractmethod
+    def characteristics(self) -> list[str]:
+        """Its columns that describe people."""
+
+    @abstractmethod
+    def table(self, method: Method, kept: Table) -> Table:
+        """In the method's layout, for those rows of `people` that are kept."""
+
+    def downloads(self, selection: "Selection") -> dict[str, Download]:
+        return {}
+
+    def extend(self, result: Result, selection: "Selection") -> Result:
+        """Adds what only this kind of data can show."""
+        return result
+
+    def groupings(self) -> dict[str, list[list[Filter]]]:
+        def find() -> dict[str, list[list[Filter]]]:
+            found = {column: groups(self.people(), column) for column in self.characteristics()}
+            return {column: parts for column, parts in found.items() if len(parts) > 1}
+
+        return _groupings.get(self.key, find)
+
+
+@dataclass(frozen=True)
+class Selection:
+    dataset: Dataset
+    method: Method | None
+    filters: tuple[Filter, ...] = ()
+    settings: tuple[tuple[str, str], ...] = ()
+    """The method's options, as they were typed."""
+
+    @classmethod
+    def parse(cls, dataset: Dataset, query: Iterable[tuple[str, str]]) -> Self:
+        query = [(name, value.strip()) for name, value in query if value.strip()]
+        given = dict(query)
+        method = next((m for m in dataset.methods if m.name == given.get("method", m.name)), None)
+        if method is None and dataset.methods:
+            raise InputError(f"method: choose {', '.join(m.name for m in dataset.methods)}")
+        filters = tuple(dict.fromkeys(Filter.parse(value) for name, value in query if name == "where"))
+        fields = method.options.model_fields if method else {}
+        return cls(dataset, method, filters, tuple((name, given[name]) for name in fields if name in given))
+
+    @property
+    def query(self) -> str:
+        method = [("method", self.method.name)] if self.method and len(self.dataset.methods) > 1 else []
+        where = [("where", str(one)) for one in self.filters]
+        return urlencode([*self.dataset.query, *method, *where, *self.settings])
+
+    @property
+    def name(self) -> str:
+        parts = [
+            self.dataset.title,
+            *["simulated"] * self.dataset.simulated,
+            *(one.words for one in self.filters),
+        ]
+        return ", ".join(parts)
+
+    @property
+    def analysis(self) -> Method:
+        if self.method is None:
+            raise TooLittleData("This study has no steps that give a value set.")
+        return self.method
+
+    @cached_property
+    def options(self) -> Frozen:
+        return validated(self.analysis.options, dict(self.settings))
+
+    @cached_property
+    def kept(self) -> Table:
+        people = self.dataset.people()
+        return people.select(matching(people, self.filters)) if self.filters else people
+
+    @cached_property
+    def table(self) -> Table:
+        if not len(self.kept):
+            raise TooLittleData(
+                "Nobody meets these conditions." if self.filters else "Nobody has finished yet."
+            )
+        return self.dataset.table(self.analysis, self.kept)
+
+    def narrowed(self, filters: Iterable[Filter]) -> Self:
+        filters = tuple(filters)
+        replaced = {one.column for one in filters if one.test == "="}
+        return replace(self, filters=(*(one for one in self.filters if one.column not in replaced), *filters))
+
+    @property
+    def result(self) -> Result:
+        def compute() -> Result:
+            result = self.analysis.run(self.table, self.dataset.instrument, self.options)
+            return self.dataset.extend(result, self).named(self.name)
+
+        return _results.get((self.dataset.key, self.analysis.name, self.filters, self.options), compute)

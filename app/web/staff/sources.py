@@ -1,0 +1,94 @@
+"""Any value set that an account may see, named by the address of its page."""
+
+from urllib.parse import parse_qsl, urlencode
+
+from fastapi import HTTPException
+
+from app.analysis.jobs.fitting import has_fit
+from app.analysis.study_data import StudyData
+from app.analysis.value_set_views import value_set_result
+from app.errors import InputError
+from app.health.library import published_names, published_value_set
+from app.health.value_set import ValueSet
+from app.store import jobs, saved_sets, studies
+from app.store.accounts import Account
+from app.store.saved_sets import SavedSet
+from app.web.installation import Installation, Site
+from app.web.staff.access import Staff, granted_study, may_see, may_see_work
+from app.web.staff.jobs import granted_job
+from app.web.staff.results import fitted, select_study
+from app.web.staff.showing import Shown
+
+
+def visible_sets(site: Installation, account: Account) -> list[SavedSet]:
+    with site.database.read() as transaction:
+        return [one for one in saved_sets.listed(transaction) if may_see_work(transaction, account, one)]
+
+
+def saved_set(site: Site, account: Staff, set_id: int) -> Shown:
+    if all(one.id != set_id for one in visible_sets(site, account)):
+        raise HTTPException(404, "There is no such value set.")
+    with site.database.read() as transaction:
+        value_set = saved_sets.value_set(transaction, set_id)
+    return Shown(f"/library/saved/{set_id}", value_set.name, lambda: value_set_result(value_set))
+
+
+def published_set(account: Staff, instrument: str, country: str) -> Shown:
+    if (name := f"{instrument}/{country}") not in published_names():
+        raise HTTPException(404, "There is no such value set.")
+    return Shown(f"/library/published/{name}", name, lambda: value_set_result(published_value_set(name)))
+
+
+def shown_at(site: Installation, account: Account, address: str) -> Shown:
+    path, _, query = address.partition("?")
+    match path.strip("/").split("/"):
+        case ["studies", slug]:
+            return select_study(site.database, granted_study(site, account, slug), parse_qsl(query))
+        case ["fits", number] if number.isdecimal():
+            return fitted(site, granted_job(site, account, int(number[:10])))
+        case ["library", "saved", number] if number.isdecimal():
+            return saved_set(site, account, int(number[:10]))
+        case ["library", "published", instrument, country]:
+            return published_set(account, instrument, country)
+    raise InputError("Choose a value set from the list.")
+
+
+def value_set_at(site: Installation, account: Account, address: str) -> ValueSet:
+    if (value_set := shown_at(site, account, address).result.value_set) is None:
+        raise InputError("That page has no value set.")
+    return value_set
+
+
+def choices(site: Installation, account: Account, *also: str) -> dict[str, dict[str, str]]:
+    """Names by address, in groups. `also` are addresses to offer besides, each with its opposite subgroup."""
+    groups: dict[str, dict[str, str]] = {"Chosen": {}, "Studies": {}}
+    for shown in (shown_at(site, account, address) for address in also if address):
+        if selection := shown.selection:
+            groups["Chosen"][shown.address] = selection.name
+            if selection.filters:
+                rest = type(selection)(
+                    selection.dataset,
+                    selection.method,
+                    (*selection.filters[:-1], selection.filters[-1].opposite),
+                    selection.settings,
+                )
+                groups["Chosen"][f"{shown.path}?{rest.query}"] = rest.name
+    with site.database.read() as transaction:
+        versions = [v for v in studies.all_latest(transaction) if may_see(transaction, account, v.study_id)]
+        fits = [j for j in jobs.listed(transaction) if has_fit(j) and may_see_work(transaction, account, j)]
+    for version in versions:
+        study, methods = version.study, StudyData(site.database, version).methods
+        for method in methods:
+            for arm in ("", *(arm.id for arm in study.arms if len(study.arms) > 1)):
+                query = urlencode({"method": method.name} | ({"where": f"arm={arm}"} if arm else {}))
+                groups["Studies"][f"/studies/{study.slug}?{query}"] = (
+                    f"{study.title}: {method.title}{arm and ', arm '}{arm}"
+                )
+    groups["Mixed logits"] = {f"/fits/{job.id}": f"{job.title} (fit {job.id})" for job in fits}
+    groups["Saved"] = {f"/library/saved/{one.id}": one.name for one in visible_sets(site, account)}
+    for name in published_names():
+        found = published_value_set(name)
+        groups.setdefault(f"Published, {found.instrument.name}", {})[f"/library/published/{name}"] = (
+            found.name
+        )
+    return {group: entries for group, entries in groups.items() if entries}
