@@ -23,6 +23,12 @@ class Settings(BaseSettings):
     job_lease_seconds: float = Field(30, ge=1)
     """How long after a worker falls silent its job is given to another."""
 
+    recaptcha_secret: str = ""
+    """Needed only by studies with the reCAPTCHA rule."""
+
+    recaptcha_url: str = "https://www.google.com/recaptcha"
+    """Where its script and its verification are."""
+
     @field_validator("public_url")
     @classmethod
     def _check_url(cls, url: str | None) -> str | None:

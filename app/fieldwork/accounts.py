@@ -9,7 +9,7 @@ from argon2.exceptions import InvalidHashError, VerificationError
 
 from app.errors import InputError
 from app.fieldwork.tokens import new_token, token_hash
-from app.store import accounts
+from app.store import accounts, audit
 from app.store.accounts import Account, Purpose
 from app.store.database import Database, Transaction, lock
 
@@ -18,19 +18,23 @@ LIVES: dict[Purpose, timedelta | None] = {
     "setup": timedelta(days=2),
     "password": timedelta(days=7),
     "sign_in": timedelta(days=14),
+    "api": None,
 }
+MOST_ATTEMPTS, ATTEMPT_MINUTES = 8, 15
 USED_LINK = "This link has been used or has expired."
 
 _hasher = PasswordHasher()
 
 
-def _issue(transaction: Transaction, purpose: Purpose, account: Account | None) -> str:
+def issue(transaction: Transaction, purpose: Purpose, account: Account | None, name: str = "") -> str:
     token = new_token()
-    accounts.add_credential(transaction, token_hash(token), purpose, account and account.id, LIVES[purpose])
+    accounts.add_credential(
+        transaction, token_hash(token), purpose, account and account.id, LIVES[purpose], name
+    )
     return token
 
 
-def _address(email: str) -> str:
+def address(email: str) -> str:
     email = email.strip().lower()
     if len(email) > 254 or not email.isprintable() or not re.fullmatch(r"[^@\s]+@[^@\s]+", email):
         raise InputError("Enter an email address, such as name@example.org.")
@@ -51,7 +55,7 @@ def _decoy() -> str:
 def setup_token(database: Database) -> str | None:
     """The key to creating the first admin; None once there is an account."""
     with database.write() as transaction:
-        return None if accounts.count(transaction) else _issue(transaction, "setup", None)
+        return None if accounts.count(transaction) else issue(transaction, "setup", None)
 
 
 def is_valid(database: Database, token: str, purpose: Purpose) -> bool:
@@ -61,26 +65,36 @@ def is_valid(database: Database, token: str, purpose: Purpose) -> bool:
 
 def create_first_admin(database: Database, token: str, email: str, password: str) -> str:
     """Returns a sign-in token."""
-    email, password_hash = _address(email), _hash(password)
+    email, password_hash = address(email), _hash(password)
     with database.write() as transaction:
         lock(transaction, "accounts")
         if accounts.count(transaction) or not accounts.is_valid(transaction, token_hash(token), "setup"):
             raise InputError(USED_LINK)
         accounts.revoke_all(transaction, None, "setup")
-        return _issue(transaction, "sign_in", accounts.add(transaction, email, "admin", password_hash))
+        return issue(transaction, "sign_in", accounts.add(transaction, email, "admin", password_hash))
 
 
 def sign_in(database: Database, email: str, password: str) -> str:
     """Returns a sign-in token."""
-    with database.read() as transaction:
-        account = accounts.by_email(transaction, _address(email))
+    email = address(email)
+    # Noted before the password is checked, so that guesses sent at once are counted too.
+    with database.write() as transaction:
+        lock(transaction, f"sign-in {email}")
+        if not accounts.note_attempt(
+            transaction, token_hash(email), timedelta(minutes=ATTEMPT_MINUTES), MOST_ATTEMPTS
+        ):
+            raise InputError(
+                f"Too many attempts. Wait {ATTEMPT_MINUTES} minutes, or ask an admin for a password link."
+            )
+        account = accounts.by_email(transaction, email)
     try:
         # An unknown address takes as long as a wrong password, so neither tells who has an account.
         _hasher.verify(account.password_hash if account and account.password_hash else _decoy(), password)
     except (VerificationError, InvalidHashError):
         raise InputError("The email address or the password is wrong.") from None
     with database.write() as transaction:
-        return _issue(transaction, "sign_in", account)
+        accounts.forget_attempts(transaction, token_hash(email))
+        return issue(transaction, "sign_in", account)
 
 
 def holder(database: Database, token: str, purpose: Purpose = "sign_in") -> Account | None:
@@ -93,12 +107,13 @@ def sign_out(database: Database, token: str) -> None:
         accounts.revoke(transaction, token_hash(token))
 
 
-def reset_token(database: Database, email: str) -> str:
+def reset_token(database: Database, email: str, who: str = "command line") -> str:
     with database.write() as transaction:
-        if (account := accounts.by_email(transaction, _address(email))) is None:
+        if (account := accounts.by_email(transaction, address(email))) is None or account.role == "removed":
             raise InputError(f"there is no account for {email}")
         accounts.revoke_all(transaction, account.id, "password")
-        return _issue(transaction, "password", account)
+        audit.add(transaction, who, "account", account.email, "Password link")
+        return issue(transaction, "password", account)
 
 
 def set_password(database: Database, token: str, password: str) -> str:
@@ -108,6 +123,7 @@ def set_password(database: Database, token: str, password: str) -> str:
         lock(transaction, "accounts")
         if (account := accounts.by_credential(transaction, token_hash(token), "password")) is None:
             raise InputError(USED_LINK)
-        accounts.set_password(transaction, account.id, password_hash)
+        accounts.change(transaction, account.id, password_hash=password_hash)
+        accounts.forget_attempts(transaction, token_hash(account.email))
         accounts.revoke_all(transaction, account.id, "password", "sign_in")
-        return _issue(transaction, "sign_in", account)
+        return issue(transaction, "sign_in", account)

@@ -15,9 +15,13 @@ def install_demos(database: Database, slugs: Iterable[str] | None = None) -> Non
     """Adds the demos that are not there yet."""
     for slug in slugs or demo_slugs():
         study = from_template(slug.removesuffix("-demo"))
+        # People who try a demo click quickly, and should still find their answers in its results.
+        lenient = [rule.model_dump() | {"action": "note"} for rule in study.quality]
+        study = from_template(slug.removesuffix("-demo"), quality=lenient)
         with database.write() as transaction:
             lock(transaction, f"study {study.slug}")
             if studies.latest(transaction, study.slug):
                 continue
             version = add_version(transaction, study)
+            studies.change(transaction, version.study_id, state="live")
         list(simulate(database, version, SIMULATED_PEOPLE, seed=1))

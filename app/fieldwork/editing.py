@@ -1,12 +1,30 @@
-"""Adding studies and new versions of them."""
+"""Adding studies and new versions of them, and taking them from draft to closed."""
 
 from app.errors import InputError
-from app.fieldwork.rounds import plan_rounds
-from app.store import designs, studies
+from app.fieldwork import quotas
+from app.fieldwork.launch import launch_check
+from app.fieldwork.rounds import plan_rounds, use_design
+from app.methods.design import Design
+from app.settings import Settings
+from app.store import audit, designs, participants, rounds, studies
 from app.store.database import Database, Transaction, lock
-from app.store.studies import Version
+from app.store.studies import State, Version
+from app.survey.changes import changed_meanings
 from app.survey.study import Study
 from app.survey.study_templates import template_design
+from app.tables.documents import validated
+
+COMMAND_LINE = "command line"
+MOVES: dict[State, tuple[State, ...]] = {
+    "draft": ("live",),
+    "live": ("paused", "closed"),
+    "paused": ("live", "closed"),
+    "closed": ("live",),
+}
+
+
+class Conflict(InputError):
+    """Someone else saved the study after this edit began."""
 
 
 def find_study(database: Database, slug: str) -> Version:
@@ -17,24 +35,85 @@ def find_study(database: Database, slug: str) -> Version:
     raise InputError(f"there is no study '{slug}'" + (f"; there are {known}" if known else ""))
 
 
-def publish(database: Database, study: Study, *, new: bool = False) -> Version:
-    """People who have started stay on the version they began with."""
+def publish(
+    database: Database, study: Study, who: str = COMMAND_LINE, *, base: int | None = None, what: str = ""
+) -> Version:
+    """`base` is the id of the version that was edited, or 0 for a new study."""
     with database.write() as transaction:
         lock(transaction, f"study {study.slug}")
-        if previous := studies.latest(transaction, study.slug):
-            if new:
-                raise InputError(f"there is already a study at /s/{study.slug}; choose another name")
-            if previous.study == study:
-                return previous
-            if previous.study.instrument.parameters != study.instrument.parameters:
-                raise InputError("a study keeps its dimensions and levels; give this one a new slug")
-        return add_version(transaction, study)
+        previous = studies.latest(transaction, study.slug)
+        if previous and base == 0:
+            raise InputError(f"there is already a study at /s/{study.slug}; choose another name")
+        if previous and previous.study.model_dump() == study.model_dump():
+            return previous
+        if previous and base not in (None, previous.id):
+            last = audit.latest(transaction, 1, action="edit", subject=study.slug)
+            raise Conflict(
+                f"This study was changed by {last[0].who if last else 'someone'} after you opened the page."
+            )
+        if previous:
+            _check_meanings(transaction, previous, study)
+        version = add_version(transaction, study)
+        if previous and previous.study.quotas != study.quotas:
+            quotas.recount(transaction, version)
+        audit.add(transaction, who, "edit", study.slug, f"Version {version.number}{what and ': '}{what}")
+        return version
+
+
+def _check_meanings(transaction: Transaction, previous: Version, study: Study) -> None:
+    for used in studies.answered_versions(transaction, previous.study_id, simulated=False):
+        if changes := list(dict.fromkeys(changed_meanings(used.study, study))):
+            raise InputError(
+                f"People have answered version {used.number}, and their answers would mean something else: "
+                f"{'; '.join(changes[:5])}. Use a new id for what is new, or clone the study."
+            )
+    simulated = studies.answered_versions(transaction, previous.study_id, simulated=True)
+    if any(any(changed_meanings(used.study, study)) for used in simulated):
+        participants.remove_simulated(transaction, previous.study_id)
 
 
 def add_version(transaction: Transaction, study: Study) -> Version:
     """With its rounds and, for a template's choice task, a design to start with."""
     version = studies.add_version(transaction, study)
-    if not designs.of_study(transaction, version.study_id) and (design := template_design(study)):
+    if not any(d.fits(study) for d in designs.of_study(transaction, version.study_id)) and (
+        design := template_design(study)
+    ):
         designs.add(transaction, version.study_id, "The template's own", design, {})
     plan_rounds(transaction, version)
     return version
+
+
+def clone(database: Database, version: Version, slug: str, who: str) -> Version:
+    """The definition and the first round's design, without any answers."""
+    study = validated(Study, version.study.model_dump() | {"slug": slug})
+    copy = publish(database, study, who, base=0, what=f"cloned from {version.study.slug}")
+    with database.write() as transaction:
+        if design_id := rounds.of_study(transaction, version.study_id)[0].design_id:
+            stored = designs.design(transaction, design_id)
+            design = Design.from_rows(study.instrument, stored.kind, stored.tasks)
+            new = designs.add(
+                transaction, copy.study_id, f"Copied from {version.study.slug}", design, stored.origin
+            )
+            plan_rounds(transaction, copy)
+            use_design(transaction, copy, new)
+    return copy
+
+
+def set_state(
+    database: Database, settings: Settings, version: Version, state: str, who: str, *, despite_warnings: bool
+) -> None:
+    with database.write() as transaction:
+        lock(transaction, f"study {version.study.slug}")
+        current = studies.facts(transaction, version.study_id).state
+        if state == current:
+            return
+        if state not in MOVES[current]:
+            raise InputError(f"a study that is {current} can only become {' or '.join(MOVES[current])}")
+        if state == "live":
+            found = launch_check(transaction, settings, studies.current(transaction, version.study_id))
+            if faults := found.errors or (
+                found.warnings if current == "draft" and not despite_warnings else []
+            ):
+                raise InputError("\n".join(["The study was not launched.", *faults]))
+        studies.change(transaction, version.study_id, state=state)
+        audit.add(transaction, who, "state", version.study.slug, f"From {current} to {state}")

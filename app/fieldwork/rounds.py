@@ -133,7 +133,7 @@ def plan_rounds(transaction: Transaction, version: Version) -> None:
 
     step = study.choice_step
     before: dict[str, Round] = {}
-    fitting = [d.id for d in designs.of_study(transaction, version.study_id) if step and d.kind == step.kind]
+    fitting = [d.id for d in designs.of_study(transaction, version.study_id) if d.fits(study)]
     for one in rounds.of_study(transaction, version.study_id):
         previous = before.get(one.arm)
         design_id, opened_at = one.design_id if one.design_id in fitting else None, one.opened_at
@@ -155,10 +155,10 @@ def use_design(
 ) -> None:
     """Opens one round on this design; without a round, all that have not begun and wait for no update."""
     lock_places(transaction, version.study_id)
-    step, updating = version.study.choice_step, version.study.allocation.next_design != "same"
+    updating = version.study.allocation.next_design != "same"
     design = next((d for d in designs.of_study(transaction, version.study_id) if d.id == design_id), None)
-    if design is None or step is None or design.kind != step.kind:
-        raise InputError("this design is not of the kind that the study's choice tasks need")
+    if design is None or not design.fits(version.study):
+        raise InputError("this design does not fit the study's choice task and instrument")
     for one in rounds.of_study(transaction, version.study_id):
         begun = one.design_id != design_id and bool(rounds.statuses(transaction, one.id))
         if one.id == round_id and begun:

@@ -5,18 +5,19 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from app.fieldwork import rounds
+from app.fieldwork import quotas, rounds
 from app.fieldwork.tickets import Ticket, digest
 from app.fieldwork.tokens import token_hash
 from app.fieldwork.visits import Visit, context_of, find_visit, first_visit
 from app.store import answers, participants, studies
 from app.store.database import Database, Transaction, lock
-from app.store.participants import Cohort
+from app.store.participants import Cohort, Participant
 from app.store.studies import Version
 from app.survey import flow
-from app.survey.context import Answer, Page
+from app.survey.context import Answer, Json, Page
 from app.survey.forms import Form, Invalid, Message
-from app.survey.outcome import Status
+from app.survey.outcome import KEPT, Status
+from app.survey.study import Study
 
 
 @dataclass(frozen=True)
@@ -44,24 +45,39 @@ class Outdated:
     visit: Visit
 
 
+@dataclass(frozen=True)
+class Closed:
+    """The study stopped admitting people while they read its first page."""
+
+    visit: Visit
+
+
 def ticket_for(visit: Visit, page: Page, shown_digest: str) -> Ticket:
     standing = visit.context.answers.get(page)
     return Ticket(visit.version.id, shown_digest, standing.id if standing else 0, _now_ms())
 
 
 def save_page(
-    database: Database, slug: str, token: str, page: Page, ticket: Ticket, form: Form
-) -> Saved | Returned | Outdated | None:
+    database: Database,
+    slug: str,
+    token: str,
+    page: Page,
+    ticket: Ticket,
+    form: Form,
+    entry: Json | None = None,
+) -> Saved | Returned | Outdated | Closed | None:
     """None if the token and ticket belong to nobody in this study."""
     # Read before waiting for the database, so that a queue is not counted as thinking time.
     seconds = max(_now_ms() - ticket.sent_at_ms, 0) / 1000
     with database.write() as transaction:
         visit = find_visit(transaction, slug, token, lock=True) or _arrive(
-            transaction, slug, token, page, ticket
+            transaction, slug, token, page, ticket, entry
         )
         if visit is None:
             return None
-        if page not in visit.route.pages:
+        if visit.participant is None and visit.state != "live":
+            return Closed(visit)
+        if visit.route.status not in KEPT or page not in visit.route.pages:
             return Outdated(visit)
 
         context, step = visit.context, visit.version.study.step(page.step)
@@ -86,13 +102,23 @@ def save_page(
         return Saved(_store(transaction, visit, page, Answer(shown, value, seconds)))
 
 
-def _arrive(transaction: Transaction, slug: str, token: str, page: Page, ticket: Ticket) -> Visit | None:
+def _arrive(
+    transaction: Transaction, slug: str, token: str, page: Page, ticket: Ticket, entry: Json | None
+) -> Visit | None:
     """Someone not yet stored, who may only be answering the first page."""
     # There is no row to lock yet, and the other half of a double click may be enrolling them right now.
     lock(transaction, token_hash(token))
     if visit := find_visit(transaction, slug, token, lock=True):
         return visit
-    visit = first_visit(studies.version(transaction, ticket.version_id), token)
+    version = studies.version(transaction, ticket.version_id)
+    study = version.study
+    if entry is None and (
+        study.recruitment.access != "open" or any(not rule.needs for rule in study.quality)
+    ):
+        return None  # leaving the field out must not be a way round the checks at the door
+    visit = replace(
+        first_visit(version, token, entry), state=studies.facts(transaction, version.study_id).state
+    )
     return visit if visit.version.study.slug == slug and page == visit.route.current else None
 
 
@@ -105,7 +131,7 @@ def _enrol(transaction: Transaction, visit: Visit, declines: bool) -> Visit:
         version = version if _same_plan(latest, version) else latest
         place = rounds.free_place(transaction, latest)
     cohort, seed = Cohort(version.study_id), secrets.randbits(63)
-    where = (place or rounds.Place())._asdict()
+    where = (place or rounds.Place())._asdict() | {"entry": visit.context.entry}
     participant = participants.add(transaction, cohort, version.id, seed, token_hash(visit.token), **where)
     context = context_of(transaction, participant, {})
     ended = None if place or declines else Status.QUOTA_FULL
@@ -125,11 +151,13 @@ def _store(transaction: Transaction, visit: Visit, page: Page, answer: Answer) -
     participant, before = visit.participant, visit.context
     assert participant is not None
     latest = studies.current(transaction, participant.study_id)
-    if rounds.has_lapsed(latest.study, participant):
+    if lapsed := rounds.has_lapsed(latest.study, participant):
         rounds.lock_places(transaction, participant.study_id)
         rounds.return_to_round(transaction, latest.study, participant)
 
     after = replace(visit, context=flow.with_answer(before, page, answer))
+    if ended := _stop(transaction, latest.study, participant, after, page, lapsed):
+        after = replace(visit, context=replace(after.context, ended=ended))
     gone = [old.id for other, old in before.answers.items() if after.context.answers.get(other) is not old]
     answers.supersede(transaction, gone)
     answers.add(transaction, participant.id, {page: answer})
@@ -137,6 +165,19 @@ def _store(transaction: Transaction, visit: Visit, page: Page, answer: Answer) -
     if after.route.status is Status.COMPLETE and participant.round_id:
         rounds.close_if_full(transaction, latest, participant.round_id)
     return after
+
+
+def _stop(
+    transaction: Transaction, study: Study, participant: Participant, visit: Visit, page: Page, lapsed: bool
+) -> Status | None:
+    """Why the survey ends here, if it is for a quota or a quality rule of the latest version."""
+    if visit.route.status not in (Status.STARTED, Status.COMPLETE):
+        return None
+    if any(rule.action == "end" and rule.failed(visit.context) for rule in study.quality):
+        return Status.FAILED_QUALITY
+    if study.quotas and (lapsed or visit.version.study.step(page.step).describes_people):
+        return quotas.reserve(transaction, study, participant, visit.context, lapsed)
+    return None
 
 
 def _now_ms() -> int:

@@ -9,9 +9,9 @@ from app.fieldwork.tokens import token_hash
 from app.store import answers, participants, studies
 from app.store.database import Transaction
 from app.store.participants import Participant
-from app.store.studies import Version
+from app.store.studies import State, Version
 from app.survey import flow
-from app.survey.context import Answer, Context, Page
+from app.survey.context import Answer, Context, Json, Page
 from app.survey.outcome import Status
 
 
@@ -22,15 +22,20 @@ class Visit:
     participant: Participant | None
     """None until their first page is saved: looking at a study stores nothing."""
     context: Context
+    state: State = "live"
+
+    @property
+    def language(self) -> str:
+        return str(self.context.entry.get("language") or self.version.study.languages[0])
 
     @cached_property
     def route(self) -> flow.Route:
         return flow.route(self.context)
 
 
-def first_visit(version: Version, token: str) -> Visit:
+def first_visit(version: Version, token: str, entry: Json | None = None) -> Visit:
     # The consent page draws nothing by chance, so the real seed can wait for enrolment.
-    return Visit(token, version, None, Context(version.study, 0, {}))
+    return Visit(token, version, None, Context(version.study, 0, {}, entry=entry or {}))
 
 
 def find_visit(transaction: Transaction, slug: str, token: str, *, lock: bool = False) -> Visit | None:
@@ -41,7 +46,8 @@ def find_visit(transaction: Transaction, slug: str, token: str, *, lock: bool = 
     if version.study.slug != slug:
         return None
     standing = answers.standing(transaction, participant.id)
-    return Visit(token, version, participant, context_of(transaction, participant, standing))
+    state = studies.facts(transaction, version.study_id).state
+    return Visit(token, version, participant, context_of(transaction, participant, standing), state)
 
 
 def context_of(
@@ -49,4 +55,6 @@ def context_of(
 ) -> Context:
     study = studies.version(transaction, participant.version_id).study
     ended = None if participant.status == Status.STARTED else Status(participant.status)
-    return Context(study, participant.seed, standing, placement(transaction, participant), ended)
+    return Context(
+        study, participant.seed, standing, placement(transaction, participant), ended, participant.entry
+    )

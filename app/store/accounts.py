@@ -1,15 +1,16 @@
 """Accounts of admins and researchers, and their credentials."""
 
-from datetime import timedelta
+from collections.abc import Collection
+from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, delete, func, insert, or_, select, update
 
 from app.store.database import Transaction
-from app.store.schema import accounts, credentials, now
+from app.store.schema import accounts, credentials, grants, now, sign_in_attempts
 
-Role = Literal["admin", "researcher"]
-Purpose = Literal["setup", "sign_in", "password"]
+Role = Literal["admin", "researcher", "removed"]
+Purpose = Literal["setup", "sign_in", "password", "api"]
 
 
 class Account(NamedTuple):
@@ -17,6 +18,14 @@ class Account(NamedTuple):
     email: str
     role: Role
     password_hash: str
+
+
+class Credential(NamedTuple):
+    id: int
+    token_hash: str
+    purpose: Purpose
+    name: str
+    created_at: datetime
 
 
 _FIELDS = [accounts.c[name] for name in Account._fields]
@@ -46,10 +55,41 @@ def by_credential(transaction: Transaction, token_hash: str, purpose: Purpose) -
     return Account(*row) if row else None
 
 
-def set_password(transaction: Transaction, account_id: int, password_hash: str) -> None:
-    transaction.execute(
-        update(accounts).where(accounts.c.id == account_id).values(password_hash=password_hash)
-    )
+def listed(transaction: Transaction) -> list[Account]:
+    query = select(*_FIELDS).where(accounts.c.role != "removed").order_by(accounts.c.email)
+    return [Account(*row) for row in transaction.execute(query)]
+
+
+def change(transaction: Transaction, account_id: int, **values: str) -> None:
+    transaction.execute(update(accounts).filter_by(id=account_id).values(**values))
+
+
+def granted(transaction: Transaction, account_id: int) -> set[int]:
+    return set(transaction.scalars(select(grants.c.study_id).filter_by(account_id=account_id)))
+
+
+def grant(transaction: Transaction, account_id: int, study_ids: Collection[int]) -> None:
+    transaction.execute(delete(grants).filter_by(account_id=account_id))
+    for study_id in study_ids:
+        transaction.execute(insert(grants).values(account_id=account_id, study_id=study_id))
+
+
+def note_attempt(transaction: Transaction, email_hash: str, window: timedelta, most: int) -> bool:
+    """False, and nothing is noted, if there were already too many."""
+    transaction.execute(delete(sign_in_attempts).where(sign_in_attempts.c.at < now() - window))
+    if len(transaction.execute(select(sign_in_attempts.c.id).filter_by(email_hash=email_hash)).all()) >= most:
+        return False
+    transaction.execute(insert(sign_in_attempts).values(email_hash=email_hash))
+    return True
+
+
+def forget_attempts(transaction: Transaction, email_hash: str) -> None:
+    transaction.execute(delete(sign_in_attempts).filter_by(email_hash=email_hash))
+
+
+def credentials_of(transaction: Transaction, account_id: int) -> list[Credential]:
+    query = select(*(credentials.c[name] for name in Credential._fields)).filter_by(account_id=account_id)
+    return [Credential(*row) for row in transaction.execute(query.order_by(credentials.c.id))]
 
 
 def add_credential(
@@ -58,10 +98,11 @@ def add_credential(
     purpose: Purpose,
     account_id: int | None,
     life: timedelta | None,
+    name: str,
 ) -> None:
     transaction.execute(delete(credentials).where(credentials.c.expires_at < now()))
     values = {"purpose": purpose, "account_id": account_id, "expires_at": now() + life if life else None}
-    transaction.execute(insert(credentials).values(token_hash=token_hash, **values))
+    transaction.execute(insert(credentials).values(token_hash=token_hash, name=name, **values))
 
 
 def is_valid(transaction: Transaction, token_hash: str, purpose: Purpose) -> bool:

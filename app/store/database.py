@@ -104,3 +104,4 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     # FULL: an acknowledged answer survives a power cut, not only a crash.
     connection.execute("PRAGMA synchronous = FULL")
     connection.execute("PRAGMA foreign_keys = ON")
+    connection.execute("PRAGMA secure_delete = ON")  # erased answers do not linger in free pages

@@ -12,6 +12,7 @@ from app.methods.design import Design, Kind
 from app.store.database import Transaction
 from app.store.schema import designs
 from app.survey.context import Json
+from app.survey.study import Study
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,11 @@ class StoredDesign:
     origin: Json
     """The settings and priors it was made with, where they are known."""
     created_at: datetime
+
+    def fits(self, study: Study) -> bool:
+        """False once a draft's task or instrument has changed."""
+        same_levels = tuple(self.origin["levels"]) == study.instrument.level_counts
+        return bool(same_levels and study.choice_step and study.choice_step.kind == self.kind)
 
     @cached_property
     def blocks(self) -> dict[int, tuple[Json, ...]]:
@@ -50,5 +56,6 @@ def of_study(transaction: Transaction, study_id: int) -> list[StoredDesign]:
 
 
 def add(transaction: Transaction, study_id: int, name: str, new: Design, origin: Json) -> int:
+    origin = origin | {"levels": list(new.instrument.level_counts)}
     row = insert(designs).values(study_id=study_id, name=name, kind=new.kind, tasks=new.rows(), origin=origin)
     return int(transaction.execute(row.returning(designs.c.id)).scalar_one())

@@ -59,9 +59,9 @@ def by_id(transaction: Transaction, job_id: int) -> Job | None:
     return Job(*row) if row else None
 
 
-def listed(transaction: Transaction, **equal: object) -> list[Job]:
+def listed(transaction: Transaction, most: int | None = 200, **equal: object) -> list[Job]:
     """Newest first."""
-    query = select(*_FIELDS).filter_by(**equal).order_by(jobs.c.id.desc()).limit(200)
+    query = select(*_FIELDS).filter_by(**equal).order_by(jobs.c.id.desc()).limit(most)
     return [Job(*row) for row in transaction.execute(query)]
 
 
@@ -80,7 +80,7 @@ def any_available(transaction: Transaction) -> bool:
 def claim(transaction: Transaction, lease: timedelta) -> Job | None:
     message = f"Its worker stopped {MOST_ATTEMPTS} times while running it, perhaps for lack of memory."
     hopeless = update(jobs).where(_available(), jobs.c.attempt >= MOST_ATTEMPTS)
-    transaction.execute(hopeless.values(state="failed", message=message))
+    transaction.execute(hopeless.values(state="failed", message=message, input=None))
     oldest = (
         select(jobs.c.id).where(_available()).order_by(jobs.c.id).limit(1).with_for_update(skip_locked=True)
     )
@@ -100,9 +100,15 @@ def claim(transaction: Transaction, lease: timedelta) -> Job | None:
 def change_if_held(transaction: Transaction, job: Job, **values: Any) -> bool:
     """False once the job was cancelled, or taken over after this attempt's lease lapsed."""
     held = update(jobs).where(jobs.c.id == job.id, jobs.c.attempt == job.attempt, jobs.c.state == "running")
+    if values.get("state") in ("done", "failed"):
+        values["input"] = None  # a copy of people's answers is kept no longer than it is needed
     return transaction.execute(held.values(**values)).rowcount == 1
+
+
+def change(transaction: Transaction, job_id: int, **values: Any) -> None:
+    transaction.execute(update(jobs).filter_by(id=job_id).values(**values))
 
 
 def cancel(transaction: Transaction, job_id: int) -> None:
     active = update(jobs).where(jobs.c.id == job_id, jobs.c.state.in_(("queued", "running")))
-    transaction.execute(active.values(state="cancelled", message=""))
+    transaction.execute(active.values(state="cancelled", message="", input=None))

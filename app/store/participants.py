@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Row, bindparam, delete, func, insert, select, update
 
 from app.store.database import Transaction
-from app.store.schema import answers, now, participants
+from app.store.schema import answers, now, participants, places
+from app.store.studies import revise
+from app.survey.context import Json
 from app.survey.flow import Route
-from app.survey.outcome import Status
+from app.survey.outcome import FINISHED, Status
 
 
 class Participant(NamedTuple):
@@ -30,6 +32,8 @@ class Participant(NamedTuple):
     design_id: int | None
     block: int
     late: bool
+    entry: Json
+    exclusion: str
 
 
 class Cohort(NamedTuple):
@@ -91,18 +95,17 @@ def change(transaction: Transaction, participant_id: int, **values: Any) -> None
     transaction.execute(_MOVE, {"participant": participant_id} | values)
 
 
-def count(transaction: Transaction, cohort: Cohort) -> Counter[str]:
+def count(transaction: Transaction, cohort: Cohort, arm: str | None = None) -> Counter[str]:
     """How many have each status."""
     query = select(participants.c.status, func.count()).where(_in(cohort)).group_by(participants.c.status)
+    query = query if arm is None else query.filter_by(arm=arm)
     return Counter(dict(transaction.execute(query).all()))
 
 
-def completed_stamp(transaction: Transaction, cohort: Cohort) -> tuple[int, int]:
-    """The number of completed surveys, and a checksum. They never change, so this keys caches."""
+def finished_stamp(transaction: Transaction, cohort: Cohort) -> tuple[int, int]:
+    """The number of finished surveys, and a checksum. They never change, so this keys caches."""
     query = select(func.count(), func.sum(participants.c.id))
-    number, total = transaction.execute(
-        query.where(_in(cohort), participants.c.status == Status.COMPLETE)
-    ).one()
+    number, total = transaction.execute(query.where(_in(cohort), participants.c.status.in_(FINISHED))).one()
     return number, total or 0
 
 
@@ -121,4 +124,40 @@ def remove_simulated(transaction: Transaction, study_id: int) -> int:
     transaction.execute(
         delete(answers).where(answers.c.participant_id.in_(select(participants.c.id).where(simulated)))
     )
+    revise(transaction, study_id)
     return transaction.execute(delete(participants).where(simulated)).rowcount
+
+
+def erase(transaction: Transaction, participant_id: int) -> None:
+    for table in (answers, places):
+        transaction.execute(delete(table).filter_by(participant_id=participant_id))
+    change(transaction, participant_id, status=Status.ERASED.value, page=None, entry={}, exclusion="")
+
+
+def unfinished(transaction: Transaction, cohort: Cohort, since: datetime) -> list[tuple[str, bool, int]]:
+    """How many are on each page, apart by whether they have answered since then."""
+    rows = transaction.execute(
+        select(participants.c.page, participants.c.updated_at)
+        .where(_in(cohort))
+        .filter_by(status=Status.STARTED.value)
+    )
+    return [(*key, number) for key, number in Counter((page or "", at > since) for page, at in rows).items()]
+
+
+def search(transaction: Transaction, cohort: Cohort, text: str, start: int, most: int) -> list[Participant]:
+    """By number, panel id or status; newest first."""
+    query = select(*_FIELDS).where(_in(cohort)).order_by(participants.c.id.desc()).offset(start).limit(most)
+    if text:
+        number = int(text) if text.isascii() and text.isdigit() and len(text) < 10 else 0
+        status, panel_id = text.lower().replace(" ", "_"), participants.c.entry["panel_id"].as_string()
+        query = query.where(
+            (participants.c.id == number) | (participants.c.status == status) | (panel_id == text)
+        )
+    return [Participant(*row) for row in transaction.execute(query)]
+
+
+def invitation_statuses(transaction: Transaction, study_id: int) -> dict[str, str]:
+    query = select(participants.c.entry["invitation"].as_string(), participants.c.status).where(
+        _in(Cohort(study_id))
+    )
+    return {str(number): status for number, status in transaction.execute(query) if number is not None}

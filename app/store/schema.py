@@ -61,6 +61,12 @@ studies = Table(
     metadata,
     Column("id", Integer, primary_key=True),
     Column("slug", String, nullable=False, unique=True),
+    Column("state", String, nullable=False, default="draft"),
+    # Counts exclusions, withdrawals and erasures, which change results without anyone finishing.
+    Column("revision", Integer, nullable=False, default=0),
+    Column("invitations", Integer, nullable=False, default=0),
+    # Not in the definition, which researchers can download.
+    Column("panel_secret", String, nullable=False),
     Column("created_at", Moment, nullable=False, default=now),
     sqlite_autoincrement=True,
 )
@@ -125,11 +131,23 @@ participants = Table(
     Column("design_id", ForeignKey("designs.id")),
     Column("block", Integer, nullable=False),
     Column("late", Boolean, nullable=False, default=False),
+    Column("entry", JSON, nullable=False, default=dict),
+    Column("exclusion", String, nullable=False, default=""),
     Index(None, "study_id", "simulated", "status"),
+    Index(None, "version_id", "simulated"),
     # Holds all that counting a round's places needs, so the count reads no row.
     Index("ix_participants_places", "round_id", "block", "simulated", "late", "status", "updated_at"),
     # A number that was in a download is never given to someone else.
     sqlite_autoincrement=True,
+)
+
+places = Table(
+    "places",
+    metadata,
+    Column("participant_id", ForeignKey("participants.id"), primary_key=True),
+    Column("pool", String, primary_key=True),
+    Column("study_id", ForeignKey("studies.id"), nullable=False),
+    Index(None, "study_id", "pool"),
 )
 
 answers = Table(
@@ -175,6 +193,33 @@ credentials = Table(
     Column("account_id", ForeignKey("accounts.id"), index=True),
     Column("created_at", Moment, nullable=False, default=now),
     Column("expires_at", Moment),
+    Column("name", String, nullable=False, default=""),
+)
+
+grants = Table(
+    "grants",
+    metadata,
+    Column("account_id", ForeignKey("accounts.id"), primary_key=True),
+    Column("study_id", ForeignKey("studies.id"), primary_key=True),
+)
+
+sign_in_attempts = Table(
+    "sign_in_attempts",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("email_hash", String, nullable=False, index=True),
+    Column("at", Moment, nullable=False, default=now),
+)
+
+audit = Table(
+    "audit",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("at", Moment, nullable=False, default=now),
+    Column("who", String, nullable=False),
+    Column("action", String, nullable=False),
+    Column("subject", String, nullable=False),
+    Column("detail", String, nullable=False),
 )
 
 jobs = Table(

@@ -1,13 +1,16 @@
 """Studies and their versions. A version never changes once it is stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from secrets import token_hex
+from typing import Any, Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
-from sqlalchemy import Engine, bindparam, func, insert, select
+from sqlalchemy import Engine, bindparam, func, insert, select, update
 
 from app.store.database import Transaction
-from app.store.schema import studies, study_versions
+from app.store.schema import participants, studies, study_versions
 from app.survey.study import Study
+from app.survey.wording import translated
 
 
 @dataclass(frozen=True)
@@ -16,12 +19,34 @@ class Version:
     study_id: int
     number: int
     study: Study
+    _translated: dict[str, Study] = field(default_factory=dict, compare=False)
+
+    def in_language(self, language: str) -> Study:
+        if language not in self._translated:
+            self._translated[language] = translated(self.study, language)
+        return self._translated[language]
+
+
+State = Literal["draft", "live", "paused", "closed"]
+
+
+class Facts(NamedTuple):
+    """What changes about a study without a new version."""
+
+    state: State
+    revision: int
+    invitations: int
+    panel_secret: str
+    latest_id: int
 
 
 _parsed: WeakKeyDictionary[Engine, dict[int, Version]] = WeakKeyDictionary()
 
 _LATEST = select(func.max(study_versions.c.id)).join(studies).where(studies.c.slug == bindparam("slug"))
 _CURRENT = select(func.max(study_versions.c.id)).where(study_versions.c.study_id == bindparam("study"))
+_FACTS = select(*(studies.c[name] for name in Facts._fields[:-1]), _CURRENT.scalar_subquery()).where(
+    studies.c.id == bindparam("study")
+)
 
 
 def version(transaction: Transaction, version_id: int) -> Version:
@@ -42,16 +67,32 @@ def current(transaction: Transaction, study_id: int) -> Version:
     return version(transaction, transaction.execute(_CURRENT, {"study": study_id}).scalar_one())
 
 
+def facts(transaction: Transaction, study_id: int) -> Facts:
+    return Facts._make(transaction.execute(_FACTS, {"study": study_id}).one())
+
+
+def change(transaction: Transaction, study_id: int, **values: Any) -> None:
+    transaction.execute(update(studies).filter_by(id=study_id).values(**values))
+
+
+def revise(transaction: Transaction, study_id: int) -> None:
+    change(transaction, study_id, revision=studies.c.revision + 1)
+
+
 def all_latest(transaction: Transaction) -> list[Version]:
     query = select(func.max(study_versions.c.id)).group_by(study_versions.c.study_id)
     ids = transaction.scalars(query.order_by(study_versions.c.study_id)).all()
     return [version(transaction, version_id) for version_id in ids]
 
 
-def versions(transaction: Transaction, study_id: int) -> list[Version]:
-    """Oldest first."""
+def answered_versions(transaction: Transaction, study_id: int, simulated: bool) -> list[Version]:
+    """Those on which someone's answers are stored, oldest first."""
+    people = select(participants.c.id).filter_by(version_id=study_versions.c.id, simulated=simulated)
+    used = people.where(participants.c.status != "erased").exists()
     query = (
-        select(study_versions.c.id).where(study_versions.c.study_id == study_id).order_by(study_versions.c.id)
+        select(study_versions.c.id)
+        .where(study_versions.c.study_id == study_id, used)
+        .order_by(study_versions.c.id)
     )
     return [version(transaction, version_id) for version_id in transaction.scalars(query).all()]
 
@@ -61,7 +102,9 @@ def add_version(transaction: Transaction, study: Study) -> Version:
     if previous := latest(transaction, study.slug):
         study_id, number = previous.study_id, previous.number + 1
     else:
-        created = transaction.execute(insert(studies).values(slug=study.slug).returning(studies.c.id))
+        created = transaction.execute(
+            insert(studies).values(slug=study.slug, panel_secret=token_hex(24)).returning(studies.c.id)
+        )
         study_id, number = created.scalar_one(), 1
     row = insert(study_versions).values(
         study_id=study_id, number=number, definition=study.model_dump(mode="json")

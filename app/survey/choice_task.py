@@ -8,6 +8,7 @@ from app.health.instrument import Instrument
 from app.methods.design import Kind
 from app.survey.context import Context, Json
 from app.survey.forms import Form, Message
+from app.survey.person import Person
 from app.survey.task import Column, Task
 
 
@@ -45,6 +46,20 @@ class ChoiceTask(Task):
         return form.checked(
             {"choice": form.choice("choice", shown["offered"], Message("Choose one of the two."))}
         )
+
+    @abstractmethod
+    def worth(self, side: str, shown: Json, person: Person) -> float:
+        """Of an alternative, to a simulated person."""
+
+    def simulate(self, shown: Json, person: Person, context: Context) -> Json:
+        first, second = shown["offered"]
+        if person.habit in ("flatliner", "alternator"):
+            return {"choice": first if person.habit == "alternator" and shown["position"] % 2 else second}
+        return {
+            "choice": first
+            if person.prefers(*(self.worth(s, shown, person) for s in (first, second)))
+            else second
+        }
 
     def answered(self, context: Context) -> Iterator[tuple[Json, list[str], list[float]]]:
         """Each task with all its pages answered: what it showed, the choices and their times."""

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -54,6 +54,8 @@ class Context:
     placement: Placement = Placement()  # noqa: RUF009
     ended: Status | None = None
     """Set once the survey is over for them, which may be for a reason that no answer shows."""
+    entry: Json = field(default_factory=dict)
+    """What was known at the door: language, device, link parameters, and evidence on bots."""
 
     @property
     def arm(self) -> Arm:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 from app.survey.context import Answer, Context, Page, Unanswered
 from app.survey.outcome import Status
+from app.survey.task import Task
+from app.survey.tasks.questions import Questions
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,19 @@ def route(context: Context) -> Route:
             if answer is None:
                 return Route(tuple(pages), context.ended or Status.STARTED)
             if outcome := step.outcome(answer.value):
-                return Route(tuple(pages), outcome)
+                return Route(tuple(pages), context.ended or outcome)
+        if step.describes_people and not _eligible(context, step):
+            return Route(tuple(pages), context.ended or Status.SCREENED_OUT)
     return Route(tuple(pages), context.ended or Status.COMPLETE)
+
+
+def _eligible(context: Context, step: Task) -> bool:
+    """A question that was not put to the person excludes nobody."""
+    if not (context.study.eligibility and isinstance(step, Questions)):
+        return True
+    replies, given = step.replies(context), step.given(context)
+    asked = {question.id for question in step.questions if question.field in given}
+    return all(one.holds(replies) for one in context.study.eligibility if one.question in asked)
 
 
 def with_answer(context: Context, page: Page, answer: Answer) -> Context:

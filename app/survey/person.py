@@ -11,6 +11,7 @@ from app.methods.discounting import npv
 from app.methods.opuf import scaled_disutilities
 
 DISCOUNT_RATE = 0.1
+HABITS = ("speeder", "flatliner", "alternator", "inconsistent", "inattentive")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,8 @@ class Person:
     rng: np.random.Generator
     noise: float = 0.0
     """0 answers exactly as preferred; 1 is about as inconsistent as people are."""
+    habit: str = ""
+    """One of HABITS, for someone careless."""
 
     @cached_property
     def value_set(self) -> ValueSet:

@@ -20,6 +20,7 @@ class Condition(Frozen):
     """A test on the reply to an earlier question. All of its parts must hold."""
 
     question: Identifier
+    """The question's id."""
     any_of: tuple[Code, ...] = ()
     """Option values."""
     at_least: float | None = None
@@ -75,6 +76,9 @@ class Question(Frozen):
     required: bool = True
     prefer_not_to_say: bool = False
     show_if: Condition | None = None
+    """Ask it only after a certain answer to an earlier question."""
+    repeats: Identifier | None = None
+    """The id of an earlier question that this asks again, for the rule on repeated questions."""
 
     @property
     def choices(self) -> tuple[Option, ...]:

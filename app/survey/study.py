@@ -1,16 +1,23 @@
 """A study's definition: one frozen value, stored in versions and written as YAML."""
 
+from contextlib import suppress
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from app.health.library import InstrumentOrName, published_value_set
 from app.model import Frozen, Markdown, OptionalText, Slug, Text, repeated
 from app.survey.arms import Allocation, Arm
 from app.survey.choice_task import ChoiceTask
+from app.survey.languages import Language
+from app.survey.quality import AnyRule
+from app.survey.questions import Condition, Question
+from app.survey.quotas import Quota
+from app.survey.recruitment import Recruitment
 from app.survey.task import Column, Task
 from app.survey.tasks import Step
+from app.survey.tasks.questions import Questions
 
 PARTICIPANT_COLUMNS = (
     Column("respondent", "The participant's number"),
@@ -21,6 +28,12 @@ PARTICIPANT_COLUMNS = (
     Column("round", "The round of their arm"),
     Column("block", "Their block of the round's design"),
     Column("late", "1 if they came back after their place had gone to someone else"),
+    Column("language", "The language in which they answered"),
+    Column("device", "Phone, tablet or computer"),
+    Column("interviewer", "Who led the interview"),
+    Column("invitation", "The number of their invitation", private=True),
+    Column("answered_all", "1 if they answered every page"),
+    Column("exclusion", "An admin's reason for leaving them out"),
     Column("started_at", "When their first page was saved (UTC)"),
     Column("finished_at", "When their last page was saved (UTC)"),
     Column("seconds", "Time on all pages"),
@@ -45,7 +58,24 @@ class Study(Frozen):
     steps: Annotated[tuple[Step, ...], Field(min_length=1, max_length=200)]
     arms: Annotated[tuple[Arm, ...], Field(min_length=1, max_length=20)] = (Arm(),)
     allocation: Allocation = Allocation()
+    eligibility: Annotated[tuple[Condition, ...], Field(max_length=50)] = ()
+    """Whoever fails one of these is screened out."""
+    quotas: Annotated[tuple[Quota, ...], Field(max_length=20)] = ()
+    quality: Annotated[tuple[AnyRule, ...], Field(title="Rules")] = ()
+    """In the order of the funnel. A changed threshold also applies to those who have finished."""
+    recruitment: Recruitment = Recruitment()
     ending: Ending = Ending()
+    languages: Annotated[tuple[Language, ...], Field(min_length=1, max_length=30)] = ("en",)
+    """Codes such as en, de or ar. The first is the one in which the study's own texts are written."""
+    translations: dict[Language, dict[str, str]] = Field(default_factory=dict)
+    """By language, then by source text."""
+    logo: Annotated[
+        str,
+        Field(
+            pattern=r"^(data:image/(png|jpeg|webp|svg\+xml);base64,([A-Za-z0-9+/=]{4})+)?$",
+            max_length=100_000,
+        ),
+    ] = ""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -68,6 +98,7 @@ class Study(Frozen):
                 self._check_step(step, self.steps[:index])
             except ValueError as error:
                 raise ValueError(f"step '{step.id}': {error}") from None
+        self._check_fieldwork()
         rows = [name for step in self.steps for name in step.row_columns()]
         if twice := repeated([*(column.name for column in self.columns), *dict.fromkeys(rows)]):
             raise ValueError(f"'{twice}' would name two columns in the downloads; choose another id")
@@ -79,6 +110,23 @@ class Study(Frozen):
                     f"reference_set '{name}' is for {published.name}, not this study's instrument"
                 )
         return self
+
+    def _check_fieldwork(self) -> None:
+        for condition in self.eligibility:
+            condition.check(self.questions)
+        for quota in self.quotas:
+            quota.check(self.questions, [arm.id for arm in self.arms])
+        named: dict[str, list[str]] = {
+            "quota": [q.id for q in self.quotas],
+            "rule": [r.type for r in self.quality],
+            "language": list(self.languages),
+        }
+        for what, names in named.items():
+            if twice := repeated(names):
+                raise ValueError(f"the {what} '{twice}' is there twice")
+        for rule in self.quality:
+            if rule.needs and not any(step.type in rule.needs for step in self.steps):
+                raise ValueError(f"the rule ‘{rule.title}’ needs a step of type {' or '.join(rule.needs)}")
 
     def _check_opuf_columns(self) -> None:
         if any(step.type == "swing_weights" for step in self.steps):
@@ -104,6 +152,10 @@ class Study(Frozen):
     def choice_step(self) -> ChoiceTask | None:
         return next((step for step in self.steps if isinstance(step, ChoiceTask)), None)
 
+    @cached_property
+    def questions(self) -> dict[str, Question]:
+        return {q.id: q for step in self.steps if isinstance(step, Questions) for q in step.questions}
+
     def has(self, task_type: type[Task]) -> bool:
         return any(isinstance(step, task_type) for step in self.steps)
 
@@ -112,4 +164,23 @@ class Study(Frozen):
         """The columns of the table with one row per participant."""
         answers = [column for step in self.steps for column in step.columns(self.instrument)]
         times = [Column(f"seconds_{step.id}", f"Time on step ‘{step.id}’") for step in self.steps]
-        return (*PARTICIPANT_COLUMNS, *answers, *times)
+        flags = [
+            Column(f"flag_{rule.type}", f"1 if they fail the rule ‘{rule.title}’") for rule in self.quality
+        ]
+        link = [
+            Column(f"link_{name}", f"Parameter {name} of their link", private=True)
+            for name in self.recruitment.parameters
+        ]
+        return (*PARTICIPANT_COLUMNS, *answers, *times, *flags, *link)
+
+
+def without_unfitting_reference(definition: dict[str, Any]) -> dict[str, Any]:
+    """After a change of instrument, the published set that is shown at the end may no longer apply."""
+    ending = definition.get("ending", {})
+    with suppress(ValidationError):
+        instrument = TypeAdapter(InstrumentOrName).validate_python(definition["instrument"])
+        if (name := ending.get("reference_set")) and published_value_set(
+            name
+        ).instrument.parameters != instrument.parameters:
+            return definition | {"ending": ending | {"reference_set": None}}
+    return definition

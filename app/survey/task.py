@@ -15,7 +15,8 @@ from app.survey.person import Person
 class Column(NamedTuple):
     name: str
     label: str
-    free_text: bool = False
+    private: bool = False
+    """It could identify someone, so it stays out of downloads unless it is asked for."""
 
 
 class Task(Frozen):

@@ -37,6 +37,12 @@ document.addEventListener("htmx:error", sayNotSaved);
 document.addEventListener("htmx:after:request", (event) => {
   const { ctx } = event.detail;
   if (ctx.response.status === 404) return location.assign(ctx.response.raw.url);
+  const away = ctx.response.raw.headers.get("x-leave");
+  if (away) {
+    event.preventDefault();
+    forgetDraft();
+    return location.assign(away);
+  }
   // Anything but a survey page, such as a proxy's error or a Wi-Fi sign-in, must not replace the answer.
   if (!ctx.text.includes('id="survey"')) {
     event.preventDefault();

@@ -7,18 +7,19 @@ import yaml
 
 from app.errors import InputError
 from app.health.instrument import Instrument
-from app.health.library import builtin_instrument
 from app.methods.design import Design
-from app.survey.study import Study
+from app.survey.study import Study, without_unfitting_reference
 from app.tables.designs import read_design
 from app.tables.documents import validated
 from app.tables.reader import read_table
 
 _FOLDER = Path(__file__).parent
 
+TEMPLATES = {"opuf": "OPUF: personal utility functions", "triplet": "Split triplets with duration"}
+
 
 def template_names() -> list[str]:
-    return sorted(path.stem for path in _FOLDER.glob("*.yaml"))
+    return list(TEMPLATES)
 
 
 def demo_slugs() -> list[str]:
@@ -43,7 +44,5 @@ def from_template(name: str, instrument: Instrument | None = None, **settings: A
         raise InputError(f"there is no template '{name}'; choose {', '.join(template_names())}")
     definition = yaml.safe_load((_FOLDER / f"{name}.yaml").read_text(encoding="utf-8"))
     if instrument is not None:
-        if instrument.parameters != builtin_instrument(definition["instrument"]).parameters:
-            definition.get("ending", {}).pop("reference_set", None)
-        definition["instrument"] = instrument
+        definition = without_unfitting_reference(definition | {"instrument": instrument})
     return validated(Study, definition | settings)

@@ -119,5 +119,8 @@ steps:
           - {value: family, label: Someone close to me has}
           - {value: carer, label: I have cared for someone who was}
           - {value: none, label: None of these}
+quality:
+  - {type: opuf_speed, action: note}
+  - {type: validation_misses, action: note}
 ending:
   reference_set: eq-5d-5l/england

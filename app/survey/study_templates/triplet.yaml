@@ -5,6 +5,15 @@ instrument: eq-5d-y-5l
 arms:
   - {id: self}
   - {id: child, who: a 10-year-old child, for_whom: for the child}
+eligibility:
+  - {question: age, at_least: 18}
+quality:
+  - {type: bot_check}
+  - {type: speed}
+  - {type: traffic_lights}
+  - {type: consistency}
+  - {type: flatlining, action: note}
+  - {type: alternating, action: note}
 steps:
   - type: consent
     text: |
@@ -39,6 +48,7 @@ steps:
       - {type: number, id: children, text: "How many children have you had?", minimum: 1, maximum: 20, show_if: {question: parent, any_of: ["yes"]}}
       - {type: number, id: oldest_child, text: "How old was your oldest child on their last birthday?", unit: years, maximum: 100, show_if: {question: parent, any_of: ["yes"]}}
   - type: own_health
+  - type: traffic_lights
   - type: triplet_tutorial
   - type: triplets
   - type: questions
@@ -54,13 +64,14 @@ steps:
     questions:
       - type: single
         id: parent_again
+        repeats: parent
         text: Are you, or have you been, a parent?
         options:
           - {value: "yes", label: "Yes"}
           - {value: "no", label: "No"}
-      - {type: number, id: children_again, text: "Of how many children?", minimum: 1, maximum: 20, show_if: {question: parent_again, any_of: ["yes"]}}
-      - {type: number, id: oldest_child_again, text: "What is the age of the oldest?", unit: years, maximum: 100, show_if: {question: parent_again, any_of: ["yes"]}}
-      - {type: number, id: age_again, text: "What is your age?", unit: years, minimum: 10, maximum: 120, show_if: {question: parent_again, any_of: ["no"]}}
+      - {type: number, id: children_again, repeats: children, text: "Of how many children?", minimum: 1, maximum: 20, show_if: {question: parent_again, any_of: ["yes"]}}
+      - {type: number, id: oldest_child_again, repeats: oldest_child, text: "What is the age of the oldest?", unit: years, maximum: 100, show_if: {question: parent_again, any_of: ["yes"]}}
+      - {type: number, id: age_again, repeats: age, text: "What is your age?", unit: years, minimum: 10, maximum: 120, show_if: {question: parent_again, any_of: ["no"]}}
       - type: single
         id: education
         text: What is the highest level of education that you finished?

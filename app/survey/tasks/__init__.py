@@ -14,6 +14,7 @@ from app.survey.tasks.pairs import Pairs
 from app.survey.tasks.position_of_dead import PositionOfDead
 from app.survey.tasks.questions import Questions
 from app.survey.tasks.swing_weights import SwingWeights
+from app.survey.tasks.traffic_lights import TrafficLights
 from app.survey.tasks.triplet_tutorial import TripletTutorial
 from app.survey.tasks.triplets import Triplets
 from app.survey.tasks.validation import Validation
@@ -31,6 +32,7 @@ _Registered = (
     | TripletTutorial
     | Triplets
     | Pairs
+    | TrafficLights
 )
 
 Step = Annotated[_Registered, Field(discriminator="type")]

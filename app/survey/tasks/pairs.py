@@ -39,6 +39,5 @@ class Pairs(ChoiceTask):
         for shown, (choice,), (seconds,) in self.answered(context):
             yield shown | {"choice": choice, "seconds_task": seconds}
 
-    def simulate(self, shown: Json, person: Person, context: Context) -> Json:
-        a, b = (person.life(shown[f"state_{side}"], shown.get(f"years_{side}")) for side in "ab")
-        return {"choice": "A" if person.prefers(a, b) else "B"}
+    def worth(self, side: str, shown: Json, person: Person) -> float:
+        return person.life(shown[f"state_{side.lower()}"], shown.get(f"years_{side.lower()}"))

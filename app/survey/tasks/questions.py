@@ -31,6 +31,10 @@ class Questions(Task):
         for question in self.questions:
             if question.show_if:
                 question.show_if.check(asked)
+            if question.repeats and getattr(asked.get(question.repeats), "type", None) != question.type:
+                raise ValueError(
+                    f"'{question.id}' repeats '{question.repeats}', which is no earlier question of its type"
+                )
             asked[question.id] = question
 
     def parts(self, context: Context) -> Iterable[str]:
@@ -66,15 +70,30 @@ class Questions(Task):
         return {question.id: value.get(question.field) for question in self.questions}
 
     def columns(self, instrument: Instrument) -> list[Column]:
-        return [Column(q.id, q.text, free_text=isinstance(q, FreeText)) for q in self.questions]
+        return [Column(q.id, q.text, private=isinstance(q, FreeText)) for q in self.questions]
 
     def record(self, context: Context) -> Json:
         return {name: "|".join(r) if isinstance(r, list) else r for name, r in self.replies(context).items()}
 
     def simulate(self, shown: Json, person: Person, context: Context) -> Json:
-        return {question.field: question.simulate(person.rng) for question in self.asked(shown).values()}
+        earlier, fields = replies(context), {}
+        for question in self.asked(shown).values():
+            reply = earlier.get(question.repeats or "")
+            if reply is None:
+                reply = question.simulate(person.rng)
+            elif person.habit == "inconsistent":
+                others = (question.simulate(person.rng) for _ in range(50))
+                reply = next((other for other in others if other != reply), reply)
+            fields[question.field] = reply
+        return fields
 
 
 def replies(context: Context) -> dict[str, Reply]:
     """The reply to every question of the study, None where there is none."""
     return {name: r for step in context.steps(Questions) for name, r in step.replies(context).items()}
+
+
+def settled_replies(context: Context) -> dict[str, Reply]:
+    """Only those of the pages that are answered."""
+    answered = (step for step in context.steps(Questions) if context.find(step.id))
+    return {name: reply for step in answered for name, reply in step.replies(context).items()}

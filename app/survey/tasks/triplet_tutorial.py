@@ -9,7 +9,7 @@ from app.survey.context import Context, Json
 from app.survey.forms import Form, Message
 from app.survey.person import Person
 from app.survey.task import Column, Task
-from app.survey.tasks.triplets import Triplets, simulate_triplet
+from app.survey.tasks.triplets import Triplets
 
 
 class TripletTutorial(Task):
@@ -58,4 +58,4 @@ class TripletTutorial(Task):
         return {f"{self.id}_{half}": self.given(context, half).get("choice") for half in Triplets.halves}
 
     def simulate(self, shown: Json, person: Person, context: Context) -> Json:
-        return simulate_triplet(shown, person) if shown["offered"] else {}
+        return Triplets().simulate(shown | {"position": 0}, person, context) if shown["offered"] else {}

@@ -30,12 +30,7 @@ class Triplets(ChoiceTask):
         for shown, choices, seconds in self.answered(context):
             yield shown | dict(zip(names, (*choices, *seconds), strict=True))
 
-    def simulate(self, shown: Json, person: Person, context: Context) -> Json:
-        return simulate_triplet(shown, person)
-
-
-def simulate_triplet(shown: Json, person: Person) -> Json:
-    lives = {side: person.life(shown[f"state_{side.lower()}"], shown["years"]) for side in "AB"}
-    lives["C"] = person.life(None, shown["years_c"])
-    first, second = shown["offered"]
-    return {"choice": first if person.prefers(lives[first], lives[second]) else second}
+    def worth(self, side: str, shown: Json, person: Person) -> float:
+        if side == "C":
+            return person.life(None, shown["years_c"])
+        return person.life(shown[f"state_{side.lower()}"], shown["years"])

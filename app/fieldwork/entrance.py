@@ -1,0 +1,107 @@
+"""Who may come in, and what is known about them at the door.
+
+Nothing is stored until the first page is answered, so link previews and crawlers leave no trace. What the
+link said travels on that page as a signed field. Panel members and invited people get a token that is derived
+from their id, which is what lets them resume and admits each id once.
+"""
+
+import base64
+import hmac
+import json
+import re
+from urllib.parse import parse_qsl, urlsplit, urlunsplit
+
+from app.errors import InputError
+from app.fieldwork.tokens import is_signed, new_token, sign
+from app.store.studies import Version
+from app.survey.context import Json
+from app.survey.forms import Message
+from app.survey.study import Study
+
+
+class Refused(InputError):
+    def __init__(self, message: Message) -> None:
+        super().__init__(str(message))
+        self.message = message
+
+
+def link_code(key: bytes, version: Version, kind: str, name: str) -> str:
+    """For an invitation's number, or an interviewer's name."""
+    return f"{name}.{sign(key, f'{kind}/{version.study_id}/{name}')}"
+
+
+def query_signature(secret: str, query: str) -> str:
+    return hmac.digest(secret.encode(), query.encode(errors="replace"), "sha256").hex()
+
+
+def admit(key: bytes, version: Version, query: str, panel_secret: str) -> tuple[str, Json]:
+    """The person's token, and what to keep of their link."""
+    recruitment, given = version.study.recruitment, dict(parse_qsl(query))
+    lowered = {name.lower(): value.strip() for name, value in given.items()}
+    kept = {name: value for name in recruitment.parameters if (value := lowered.get(name.lower()))}
+    if any(len(value) > 500 or not value.isprintable() for value in kept.values()):
+        raise Refused(Message("This link is damaged. Please open it again from your invitation."))
+    entry: Json = {"parameters": kept} if kept else {}
+
+    for kind in ("interviewer", "invitation"):
+        if kind in given:
+            name, _, signature = given[kind].rpartition(".")
+            if not is_signed(key, f"{kind}/{version.study_id}/{name}", signature):
+                raise Refused(Message("This link is damaged. Please open it again from your invitation."))
+            personal = sign(key, f"invited/{version.study_id}/{name}")
+            return personal if kind == "invitation" else new_token(), entry | {kind: name}
+    if recruitment.access == "invitation":
+        raise Refused(Message("This survey is by invitation. Please use the link that you were sent."))
+    if recruitment.signed:
+        # The first page adds the choice of language after the signature.
+        signed, _, signature = re.sub(r"(&sig=\w+)&lang=[\w-]+$", r"\1", query).rpartition("&sig=")
+        if not hmac.compare_digest(
+            query_signature(panel_secret, signed).encode(), signature.lower().encode(errors="replace")
+        ):
+            raise Refused(Message("This link is damaged. Please open it again from your invitation."))
+    if recruitment.access == "open":
+        return new_token(), entry
+    panel_id = kept.get(recruitment.parameters[0], "")
+    # A panel's own placeholder, left unfilled, would make everyone the same person.
+    if not panel_id or re.search(r"[{}\[\]]|^%.*%$", panel_id):
+        raise Refused(
+            Message("This link lacks your panel id. Please start the survey from your panel's site.")
+        )
+    return sign(key, f"panel/{version.study_id}/{panel_id}"), entry | {"panel_id": panel_id}
+
+
+def exit_address(study: Study, outcome: str, entry: Json, panel_secret: str) -> str:
+    """Empty where the person stays here."""
+    recruitment = study.recruitment
+    if "interviewer" in entry or (recruitment.access == "panel" and "panel_id" not in entry):
+        return ""
+    address = recruitment.redirect(outcome, entry.get("parameters", {}))
+    if address and recruitment.signed:
+        parts = urlsplit(address)
+        return urlunsplit(
+            parts._replace(
+                query=f"{parts.query}&sig={query_signature(panel_secret, parts.query)}".lstrip("&")
+            )
+        )
+    return address
+
+
+def device(user_agent: str) -> str:
+    """Only the kind is kept: a whole user agent helps to identify someone."""
+    if re.search(r"iPad|Tablet|Android(?!.*Mobile)", user_agent):
+        return "tablet"
+    return "phone" if "Mobi" in user_agent else "computer"
+
+
+def seal_entry(key: bytes, token: str, entry: Json) -> str:
+    body = base64.urlsafe_b64encode(json.dumps(entry).encode()).decode()
+    return f"{body}.{sign(key, f'entry/{token}/{body}')}"
+
+
+def open_entry(key: bytes, token: str, sealed: str) -> Json | None:
+    body, _, signature = sealed.rpartition(".")
+    return (
+        dict(json.loads(base64.urlsafe_b64decode(body)))
+        if is_signed(key, f"entry/{token}/{body}", signature)
+        else None
+    )

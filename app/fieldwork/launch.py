@@ -1,0 +1,96 @@
+"""The check before a study goes live."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice, product
+
+from app.methods.design import Findings
+from app.settings import Settings
+from app.store import rounds
+from app.store.database import Transaction
+from app.store.studies import Version
+from app.survey.quality import Recaptcha
+from app.survey.questions import FreeText, Likert, Number, Reply
+from app.survey.quotas import Quota
+from app.survey.recruitment import PROLIFIC_CODE
+from app.survey.study import Study
+from app.survey.tasks.own_health import OwnHealth
+from app.survey.wording import untranslated
+
+
+def launch_check(transaction: Transaction, settings: Settings, version: Version) -> Findings:
+    study, errors, warnings = version.study, list(_quota_faults(version.study)), []
+    if study.choice_step and any(
+        r.number == 1 and not r.design_id for r in rounds.of_study(transaction, version.study_id)
+    ):
+        errors.append("There is no design for the first round. Generate or import one.")
+    if any(isinstance(rule, Recaptcha) for rule in study.quality) and not settings.recaptcha_secret:
+        errors.append("reCAPTCHA is on, but QALIBRATE_RECAPTCHA_SECRET is not set on the server.")
+    if PROLIFIC_CODE in study.recruitment.redirects.complete:
+        errors.append("The Prolific completion code is not filled in.")
+
+    instruments = [
+        study.instrument,
+        *(s.instrument for s in study.steps if isinstance(s, OwnHealth) and s.instrument),
+    ]
+    for name in dict.fromkeys(instrument.name for instrument in instruments if instrument.stand_in):
+        warnings.append(
+            f"The {name} still has stand-in wording. Load your licensed labels and copyright line."
+        )
+    for language, texts in untranslated(study).items():
+        warnings.append(f"{len(texts)} texts are not translated into {language}, such as ‘{texts[0][:60]}’.")
+    if study.recruitment.access == "panel" and not study.recruitment.redirects.complete:
+        warnings.append("Panel members are not sent back when they finish, so they may not be paid.")
+    if not study.contact:
+        warnings.append("Participants are given nobody to contact.")
+    return Findings(errors, warnings)
+
+
+def _possible_replies(study: Study, quota: Quota, index: int) -> list[Reply]:
+    """The eligible options or, for numbers and text, values at and beside every bound that matters."""
+    question = study.questions[quota.questions[index]]
+    conditions = [one for one in study.eligibility if one.question == question.id]
+    patterns = [pattern for cell in quota.parsed for pattern in cell.patterns[index]]
+    bounds = [float(number) for pattern in patterns for number in re.findall(r"\d+(?:\.\d+)?", pattern)]
+    replies: list[Reply] = [
+        int(c) if isinstance(question, Likert) and c.isdigit() else c for c in question.codes
+    ]
+    if isinstance(question, Number):
+        bounds += [
+            question.minimum,
+            question.maximum,
+            *(b for c in conditions for b in (c.at_least, c.at_most) if b),
+        ]
+        near = {bound + step for bound in bounds for step in (-1, 0, 1)}
+        replies += [int(n) if n % 1 == 0 else n for n in near if question.minimum <= n <= question.maximum]
+    elif isinstance(question, FreeText):
+        replies += [
+            "\x00",
+            *(p.rstrip("*") for p in patterns),
+            *(f"{b + step:.15g}" for b in bounds for step in (-1, 0, 1)),
+        ]
+    return [reply for reply in replies if all(one.holds({question.id: reply}) for one in conditions)]
+
+
+def _quota_faults(study: Study) -> Iterator[str]:
+    caps: dict[str, list[tuple[str, int, bool]]] = {arm.id: [] for arm in study.arms}
+    for quota in study.quotas:
+        options = [_possible_replies(study, quota, index) for index in range(len(quota.questions))]
+        people = list(islice(product(*options), 5001))
+        reached = {quota.cell(dict(zip(quota.questions, person, strict=True))) for person in people}
+        for cell in quota.parsed:
+            if cell.target and cell not in reached and len(people) <= 5000:
+                yield f"Nobody eligible can fall in cell ‘{cell.name}’ of quota '{quota.id}'."
+        closed = quota.others == "screen_out" or (None not in reached and len(people) <= 5000)
+        for arm in filter(quota.applies_to, caps):
+            caps[arm].append((f"quota '{quota.id}'", sum(cell.target for cell in quota.parsed), closed))
+    for arm_settings in study.arms:
+        totals = caps[arm_settings.id] + [("the rounds", sum(arm_settings.rounds), True)] * bool(
+            arm_settings.rounds
+        )
+        for (wanting, wanted, _), (limiting, limit, closed) in product(totals, totals):
+            if closed and wanted > limit:
+                yield (
+                    f"In arm '{arm_settings.id}', {wanting} cannot be met: {wanted} people are wanted, and "
+                    f"{limiting} admit{'s' * (limiting != 'the rounds')} {limit}."
+                )

@@ -1,0 +1,54 @@
+"""Reserves quota places as the answers that decide them come in."""
+
+from app.fieldwork.rounds import held_since, lock_places
+from app.fieldwork.visits import context_of
+from app.store import answers, participants, places
+from app.store.database import Transaction
+from app.store.participants import Cohort, Participant
+from app.store.studies import Version
+from app.survey.context import Context
+from app.survey.outcome import Status
+from app.survey.study import Study
+from app.survey.tasks.questions import settled_replies
+
+
+def _cells(study: Study, context: Context) -> dict[str, int] | None:
+    """The target of each pool that the person belongs to; None if a quota screens them out."""
+    replies, arm, pools = settled_replies(context), context.placement.arm, {}
+    for quota in study.quotas:
+        if quota.applies_to(arm) and replies.keys() >= set(quota.questions):
+            if cell := quota.cell(replies):
+                pools[quota.pool(arm, cell)] = cell.target
+            elif quota.others == "screen_out":
+                return None
+    return pools
+
+
+def reserve(
+    transaction: Transaction, study: Study, participant: Participant, context: Context, lapsed: bool
+) -> Status | None:
+    """Under the latest version's quotas. Returns how the survey ends if there is no place."""
+    if (wanted := _cells(study, context)) is None:
+        return Status.SCREENED_OUT
+    held = places.held_by(transaction, participant.id)
+    if wanted.keys() == held and not lapsed:
+        return None
+    lock_places(transaction, participant.study_id)
+    for pool in wanted.keys() - (set() if lapsed else held):
+        if (
+            places.taken(transaction, participant.study_id, pool, held_since(study), participant.id)
+            >= wanted[pool]
+        ):
+            return Status.QUOTA_FULL
+    places.hold(transaction, participant.study_id, participant.id, wanted)
+    return None
+
+
+def recount(transaction: Transaction, version: Version) -> None:
+    """After the cells were redrawn, everyone is counted where their answers now put them."""
+    ids = participants.ids(transaction, Cohort(version.study_id), (Status.STARTED, Status.COMPLETE))
+    for first in range(0, len(ids), 500):
+        standing = answers.standing_of(transaction, some := ids[first : first + 500])
+        for person in participants.by_ids(transaction, some):
+            pools = _cells(version.study, context_of(transaction, person, standing[person.id]))
+            places.hold(transaction, version.study_id, person.id, pools or ())

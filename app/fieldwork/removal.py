@@ -1,0 +1,40 @@
+"""Taking a participant out of the analysis: by an admin's exclusion, their own withdrawal, or erasure."""
+
+from app.errors import InputError
+from app.store import audit, participants, studies
+from app.store.database import Transaction
+from app.store.participants import Participant
+from app.survey.outcome import Status
+
+
+def _note(
+    transaction: Transaction, participant: Participant, who: str, action: str, detail: str = ""
+) -> None:
+    studies.revise(transaction, participant.study_id)
+    slug = studies.version(transaction, participant.version_id).study.slug
+    audit.add(transaction, who, action, slug, f"Respondent {participant.id}{detail and ': '}{detail}")
+
+
+def exclude(transaction: Transaction, participant: Participant, reason: str, who: str) -> None:
+    if not (reason := reason.strip()[:500]):
+        raise InputError("Give a reason for the exclusion.")
+    participants.change(transaction, participant.id, exclusion=reason)
+    _note(transaction, participant, who, "exclusion", reason)
+
+
+def include(transaction: Transaction, participant: Participant, who: str) -> None:
+    participants.change(transaction, participant.id, exclusion="")
+    _note(transaction, participant, who, "exclusion", "taken back")
+
+
+def withdraw(transaction: Transaction, participant: Participant) -> None:
+    """Their answers leave every result and download, and wait for an admin to erase them."""
+    if participant.status not in (Status.WITHDRAWN, Status.ERASED):
+        participants.change(transaction, participant.id, status=Status.WITHDRAWN.value, page=None)
+        _note(transaction, participant, "participant", "withdrawal")
+
+
+def erase(transaction: Transaction, participant: Participant, who: str) -> None:
+    """Only the number and the hash of their token stay, so that their id is not admitted again."""
+    participants.erase(transaction, participant.id)
+    _note(transaction, participant, who, "erasure")

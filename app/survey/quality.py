@@ -1,0 +1,199 @@
+"""Quality rules. A verdict is never stored: it is derived from raw answers whenever it is needed."""
+
+from abc import abstractmethod
+from collections import Counter
+from itertools import pairwise
+from statistics import median
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from app.model import Frozen
+from app.survey.context import Context, Json
+from app.survey.questions import DECLINED
+from app.survey.tasks.questions import Questions, replies
+from app.survey.tasks.traffic_lights import TrafficLights
+from app.survey.tasks.validation import Validation
+
+Share = Annotated[float, Field(gt=0, le=1)]
+_FEWEST_TASKS = 6  # fewer make a pattern by chance too often
+_OPUF = ("level_rating", "dimension_ranking", "swing_weights", "position_of_dead")
+
+
+class Rule(Frozen):
+    type: str
+    action: Literal["flag", "end", "note"] = "flag"
+    """Flag leaves people out of the results; end also stops their survey; note only counts them."""
+
+    needs: ClassVar[tuple[str, ...]] = ()
+    """The study must have a step of one of these types."""
+
+    @property
+    def title(self) -> str:
+        return str(self.__doc__)
+
+    @abstractmethod
+    def failed(self, context: Context) -> bool:
+        """False also while the answers so far cannot tell."""
+
+
+class BotCheck(Rule):
+    """Bot check"""
+
+    type: Literal["bot_check"] = "bot_check"
+    proof_of_work: bool = True
+    """Besides the honeypot, the browser solves an ALTCHA puzzle. This needs JavaScript and HTTPS."""
+
+    def failed(self, context: Context) -> bool:
+        return bool(context.entry.get("honeypot")) or (
+            self.proof_of_work and context.entry.get("altcha") is False
+        )
+
+
+class Recaptcha(Rule):
+    """Google reCAPTCHA v3"""
+
+    type: Literal["recaptcha"] = "recaptcha"
+    site_key: Annotated[str, Field(pattern=r"^[\w-]{1,100}$")]
+    """The first page then contacts Google. The secret goes in QALIBRATE_RECAPTCHA_SECRET."""
+    least_score: Share = 0.75
+
+    def failed(self, context: Context) -> bool:
+        return bool(context.entry.get("recaptcha", 1) < self.least_score)
+
+
+def _tasks(context: Context) -> list[tuple[Json, list[str], list[float]]]:
+    """Empty until all are answered."""
+    done = list(step.answered(context)) if (step := context.study.choice_step) else []
+    return done if len(done) == len(context.placement.tasks) else []
+
+
+def _sequences(context: Context) -> list[tuple[str, ...]]:
+    """The choices in each part of a task, in the order shown. Never choosing dead is no pattern."""
+    tasks = _tasks(context)
+    parts = (
+        list(zip(*(choices for _, choices, _ in tasks), strict=True)) if len(tasks) >= _FEWEST_TASKS else []
+    )
+    return parts[:1] if len(parts) > 2 else parts
+
+
+class _OnChoices(Rule):
+    needs = ("triplets", "pairs", "dead_pairs")
+
+
+class Speed(_OnChoices):
+    """Speed on choice tasks"""
+
+    type: Literal["speed"] = "speed"
+    least_seconds: Annotated[float, Field(ge=0)] = 12.5
+    """For the median task, with all its parts."""
+
+    def failed(self, context: Context) -> bool:
+        times = [sum(seconds) for *_, seconds in _tasks(context)]
+        return bool(times) and median(times) < self.least_seconds
+
+
+class Flatlining(_OnChoices):
+    """Flatlining"""
+
+    type: Literal["flatlining"] = "flatlining"
+    share: Share = 1.0
+    """Fails if one side is chosen at least this often, in either part of the tasks."""
+
+    def failed(self, context: Context) -> bool:
+        return any(max(Counter(part).values()) / len(part) >= self.share for part in _sequences(context))
+
+
+class Alternating(_OnChoices):
+    """Alternating choices"""
+
+    type: Literal["alternating"] = "alternating"
+    share: Share = 1.0
+    """Fails if the side changes from one task to the next at least this often."""
+
+    def failed(self, context: Context) -> bool:
+        return any(
+            sum(a != b for a, b in pairwise(p)) / (len(p) - 1) >= self.share for p in _sequences(context)
+        )
+
+
+class LightsInOrder(Rule):
+    """Inverse traffic lights"""
+
+    type: Literal["traffic_lights"] = "traffic_lights"
+    needs = ("traffic_lights",)
+    least_gap: Annotated[int, Field(ge=1, le=50)] = 1
+    """Points by which green must lie above amber, and amber above red."""
+
+    def failed(self, context: Context) -> bool:
+        placed = (step.points(context) for step in context.steps(TrafficLights))
+        return any(upper - lower < self.least_gap for points in placed for upper, lower in pairwise(points))
+
+
+class Consistency(Rule):
+    """Repeated questions"""
+
+    type: Literal["consistency"] = "consistency"
+    needs = ("questions",)
+    tolerance: Annotated[float, Field(ge=0)] = 0
+    """How far a repeated number, such as an age, may differ."""
+
+    def failed(self, context: Context) -> bool:
+        given = replies(context)
+        for question in (q for step in context.steps(Questions) for q in step.questions if q.repeats):
+            first, second = given[str(question.repeats)], given[question.id]
+            if isinstance(first, int | float) and isinstance(second, int | float):
+                if abs(first - second) > self.tolerance:
+                    return True
+            elif (
+                not any(r in (None, DECLINED) for r in (first, second))
+                and str(first).casefold() != str(second).casefold()
+            ):
+                return True
+        return False
+
+
+class OpufSpeed(Rule):
+    """Speed on OPUF tasks"""
+
+    type: Literal["opuf_speed"] = "opuf_speed"
+    needs = ("position_of_dead",)
+    least_seconds: Annotated[float, Field(ge=0)] = 45
+    """For level rating, ranking, weights and position of dead together."""
+
+    def failed(self, context: Context) -> bool:
+        steps = {step.id: step for step in context.study.steps if step.type in _OPUF}
+        done = any(step.type == _OPUF[-1] and step.record(context) for step in steps.values())
+        return (
+            done
+            and sum(a.seconds for page, a in context.answers.items() if page.step in steps)
+            < self.least_seconds
+        )
+
+
+class ValidationMisses(Rule):
+    """OPUF validation misses"""
+
+    type: Literal["validation_misses"] = "validation_misses"
+    needs = ("validation",)
+    most_misses: Annotated[int, Field(ge=0, le=2)] = 2
+
+    def failed(self, context: Context) -> bool:
+        records = (step.record(context) for step in context.steps(Validation))
+        return any(
+            sum(v == 0 for name, v in r.items() if name.endswith("_hit")) > self.most_misses for r in records
+        )
+
+
+AnyRule = Annotated[
+    BotCheck
+    | Recaptcha
+    | Speed
+    | LightsInOrder
+    | Consistency
+    | Flatlining
+    | Alternating
+    | OpufSpeed
+    | ValidationMisses,
+    Field(discriminator="type"),
+]

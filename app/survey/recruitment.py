@@ -1,0 +1,79 @@
+"""How people come to a study, and where they are sent afterwards."""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+from urllib.parse import quote
+
+from pydantic import AfterValidator, Field, StringConstraints, model_validator
+
+from app.model import Frozen, Identifier
+
+_HOST = r"https?://[A-Za-z0-9.\-]+(:\d+)?"
+_PLACEHOLDER = r"\{(\w+)\}"
+PROLIFIC_CODE = "YOUR_CODE"
+
+
+def _address(template: str) -> str:
+    # The host is fixed by the admin: nothing that arrives in a link can change where people are sent.
+    if template and not re.fullmatch(rf"{_HOST}([/?][!-~]*)?", template):
+        raise ValueError("write a whole address without spaces, such as https://panel.example/done?id={pid}")
+    return template
+
+
+def _site(origin: str) -> str:
+    if not re.fullmatch(_HOST, origin := origin.rstrip("/")):
+        raise ValueError(f"'{origin}' must be a site without a path, such as https://www.example.org")
+    return origin
+
+
+Address = Annotated[str, StringConstraints(strip_whitespace=True, max_length=2000), AfterValidator(_address)]
+
+
+class Redirects(Frozen):
+    complete: Address = ""
+    screened_out: Address = ""
+    quota_full: Address = ""
+    failed_quality: Address = ""
+    no_consent: Address = ""
+
+
+class Recruitment(Frozen):
+    access: Literal["open", "invitation", "panel"] = "open"
+    """Who may start: anyone with the link, holders of single-use links, or people with a panel id."""
+    parameters: Annotated[tuple[Identifier, ...], Field(max_length=20)] = ()
+    """Parameters of the entry link to keep. For a panel, the first is the person's id."""
+    redirects: Redirects = Redirects()
+    """Where to send people, by outcome. A kept parameter in braces, such as {pid}, is filled in."""
+    signed: bool = False
+    """Entry links must carry an HMAC-SHA256 of their query as a last parameter `sig`; exit links get one."""
+    embed_in: Annotated[tuple[Annotated[str, AfterValidator(_site)], ...], Field(max_length=20)] = ()
+    """Sites that may show the survey in a frame, such as https://www.example.org."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.access == "panel" and not self.parameters:
+            raise ValueError("a panel needs the name of its id parameter, first among the parameters")
+        if reserved := {"sig", "lang", "invitation", "interviewer"}.intersection(self.parameters):
+            raise ValueError(f"Qalibrate uses the parameter '{reserved.pop()}' itself")
+        for outcome, template in self.redirects:
+            if unknown := set(re.findall(_PLACEHOLDER, template)) - set(self.parameters):
+                raise ValueError(
+                    f"the redirect for {outcome} uses {{{unknown.pop()}}}, which is not among the parameters"
+                )
+        return self
+
+    def redirect(self, outcome: str, values: Mapping[str, str]) -> str:
+        template: str = getattr(self.redirects, outcome, "")
+        return re.sub(_PLACEHOLDER, lambda name: quote(values.get(name[1], ""), safe=""), template)
+
+
+def prolific(codes: Mapping[str, str]) -> Recruitment:
+    """From the completion code of each outcome."""
+    codes = {"complete": PROLIFIC_CODE} | {outcome: code for outcome, code in codes.items() if code}
+    links = {
+        o: f"https://app.prolific.com/submissions/complete?cc={quote(c, safe='')}" for o, c in codes.items()
+    }
+    return Recruitment(
+        access="panel", parameters=("PROLIFIC_PID", "STUDY_ID", "SESSION_ID"), redirects=Redirects(**links)
+    )
