@@ -119,10 +119,10 @@ def jags(file, iterations=1000):
     mean = 1.95 * np.r_[1, TRUTH]
     beta = mean * (1 + 0.4 * np.random.default_rng(0).standard_normal((data["people"], 21)))
     script = f"""load glm
-        model in model
-        data in data
+        model in "model"
+        data in "data"
         compile, nchains(1)
-        parameters in start
+        parameters in "start"
         initialize
         adapt {iterations // 5}
         monitor mu

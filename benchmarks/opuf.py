@@ -9,20 +9,19 @@ import numpy as np
 from fastapi.testclient import TestClient
 
 from app.analysis.opuf import OpufOptions, opuf_result
-from app.fieldwork.editing import publish
 from app.tables.sheet import Sheet, save_csv
 from app.web.main import create_app
 from benchmarks.common import installation, measure, seconds
 from tests.support.instruments import INSTRUMENTS
 from tests.support.participant import Participant
-from tests.support.studies import opuf_study
+from tests.support.studies import launch, opuf_study
 
 
 def step_times(shape, script):
     """A step saves a page, with its commit, and sends the next: one request, or two without JavaScript."""
     requests = []
     with installation() as (settings, database):
-        publish(database, opuf_study(INSTRUMENTS[shape], demographics=True))
+        launch(database, opuf_study(INSTRUMENTS[shape], demographics=True))
         app = create_app(settings)
 
         async def timed(scope, receive, send):

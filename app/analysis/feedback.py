@@ -13,7 +13,7 @@ from app.health.library import published_value_set
 from app.health.states import Floats, example_states, level_table, sum_terms
 from app.health.value_set import ValueSet
 from app.methods.opuf import scaled_disutilities, utility_range
-from app.store import participants
+from app.store import participants, studies
 from app.store.database import Database
 from app.store.participants import Cohort
 from app.survey.context import Context
@@ -79,6 +79,7 @@ class Feedback:
 
 @dataclass(frozen=True)
 class _Group:
+    stamp: tuple[int, int]
     completed: int
     size: int
     profile: Profile | None
@@ -130,17 +131,23 @@ def _group(database: Database, study_id: int) -> _Group:
     """The mean of the real participants who finished with a usable anchor, as in the group set."""
     cohort = Cohort(study_id)
     with database.read() as transaction:
-        completed, _ = participants.completed_stamp(transaction, cohort)
+        completed, _ = participants.finished_stamp(transaction, cohort)
+        facts = studies.facts(transaction, study_id)
+        latest, stamp = studies.version(transaction, facts.latest_id).study, (facts.latest_id, facts.revision)
     cache = _groups.setdefault(database, {})
-    known = cache.get(study_id)
+    known = cache[study_id] if study_id in cache and cache[study_id].stamp == stamp else None
     if known and known.completed <= completed <= known.completed * (1 + _REFRESH_GROWTH):
         return known
     if known and known.profile and known.completed < completed:
         # Those who finish while it is read again take the old group instead of reading it too.
-        cache[study_id] = _Group(completed, known.size, known.profile)
+        cache[study_id] = _Group(stamp, completed, known.size, known.profile)
 
-    people = (Profile.of_person(c) for _, _, c in contexts(database, cohort) if c.study.has(PositionOfDead))
+    rules = [rule for rule in latest.quality if rule.action != "note"]
+    valid = (
+        c for p, _, c in contexts(database, cohort) if not p.exclusion and not any(r.failed(c) for r in rules)
+    )
+    people = (Profile.of_person(context) for context in valid if context.study.has(PositionOfDead))
     usable = [(person.shares, person.ratings, person.coefficients) for person in people if person.anchored]
     mean = Profile(*(np.mean(part, axis=0) for part in zip(*usable, strict=True))) if usable else None
-    cache[study_id] = _Group(completed, len(usable), mean if len(usable) >= SMALLEST_GROUP else None)
+    cache[study_id] = _Group(stamp, completed, len(usable), mean if len(usable) >= SMALLEST_GROUP else None)
     return cache[study_id]

@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from app.fieldwork.visits import context_of
 from app.store import answers, participants, studies
 from app.store.database import Database
 from app.store.participants import Cohort, Participant
 from app.store.studies import Version
+from app.survey import flow
 from app.survey.context import Context, Json
 from app.survey.outcome import Status
-from app.survey.task import Column
+from app.survey.study import Study
 
 _BATCH = 500
 
@@ -41,22 +43,16 @@ def contexts(
         yield from batch
 
 
-def columns(database: Database, study_id: int) -> list[Column]:
-    """The columns of every version: the latest one's first, then any that it dropped."""
-    with database.read() as transaction:
-        versions = studies.versions(transaction, study_id)
-    found: dict[str, Column] = {}
-    for version in reversed(versions):
-        for column in version.study.columns:
-            found.setdefault(column.name, column)
-    return list(found.values())
-
-
-def record(participant: Participant, version: Version, context: Context) -> Json:
+def record(participant: Participant, version: Version, context: Context, latest: Study) -> Json:
+    """The verdicts are those of the latest version's rules."""
     milliseconds: Counter[str] = Counter()
     for page, answer in context.answers.items():
         milliseconds[f"seconds_{page.step}"] += round(1000 * answer.seconds)
     finished = participant.status != Status.STARTED
+    stopped = participant.status == Status.FAILED_QUALITY
+    answered_all = (
+        flow.route(replace(context, ended=None)).status if stopped else participant.status
+    ) == Status.COMPLETE
     fields: Json = {
         "respondent": participant.id,
         "simulated": int(participant.simulated),
@@ -66,6 +62,11 @@ def record(participant: Participant, version: Version, context: Context) -> Json
         "round": participant.round or None,
         "block": participant.block or None,
         "late": int(participant.late),
+        **{name: participant.entry.get(name) for name in ("language", "device", "interviewer", "invitation")},
+        **{f"link_{name}": value for name, value in participant.entry.get("parameters", {}).items()},
+        **{f"flag_{rule.type}": int(rule.failed(context)) for rule in latest.quality},
+        "answered_all": int(answered_all),
+        "exclusion": participant.exclusion,
         "started_at": participant.started_at.isoformat(timespec="seconds"),
         "finished_at": participant.updated_at.isoformat(timespec="seconds") if finished else None,
         "seconds": milliseconds.total() / 1000,

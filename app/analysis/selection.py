@@ -53,6 +53,9 @@ class Dataset(ABC):
     def table(self, method: Method, kept: Table) -> Table:
         """In the method's layout, for those rows of `people` that are kept."""
 
+    def why_empty(self) -> str:
+        return "There are no rows."
+
     def downloads(self, selection: "Selection") -> dict[str, Download]:
         return {}
 
@@ -121,7 +124,7 @@ class Selection:
     def table(self) -> Table:
         if not len(self.kept):
             raise TooLittleData(
-                "Nobody meets these conditions." if self.filters else "Nobody has finished yet."
+                "Nobody meets these conditions." if self.filters else self.dataset.why_empty()
             )
         return self.dataset.table(self.analysis, self.kept)
 

@@ -1,8 +1,11 @@
 """A study's answers as tables. Pages are computed from the very tables that researchers download."""
 
+import copy
 import json
-from collections.abc import Collection, Hashable, Iterator
-from functools import cached_property
+import threading
+from collections.abc import Callable, Collection, Hashable, Iterator
+from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 
@@ -15,68 +18,164 @@ from app.store import answers, participants, studies
 from app.store.database import Database
 from app.store.participants import Cohort
 from app.store.studies import Version
-from app.survey.outcome import Status
+from app.survey.outcome import FINISHED, KEPT, Status
 from app.survey.task import Column
 from app.tables.sheet import Sheet
 from app.tables.table import Table
 
-_tables: Cache[Table] = Cache(6)
-_PLACES = ("arm", "round", "block")
+_GROUPS = ("arm", "round", "block", "language", "device", "interviewer")
+Ids = Collection[int] | None
+
+
+class _Growing:
+    """A table of finished people. They never change, so only newcomers are read."""
+
+    def __init__(self) -> None:
+        self.lock, self.ids = threading.Lock(), set[int]()
+        self.table: Table | None = None
+
+    def of(self, ids: list[int], sheet: Callable[[Ids], Sheet], name: str) -> Table:
+        with self.lock:
+            if (new := set(ids) - self.ids) or self.table is None:
+                table = sheet(new).table(name)
+                if self.table:
+                    columns = {
+                        column: cells + table.columns[column] for column, cells in self.table.columns.items()
+                    }
+                    order = np.argsort(np.array(columns["respondent"], dtype=int), kind="stable").tolist()
+                    columns = {column: [cells[row] for row in order] for column, cells in columns.items()}
+                    table = Table(name, columns, range(2, len(order) + 2), ".")
+                self.table, self.ids = table, self.ids | new
+            return self.table
+
+
+_tables: Cache[_Growing] = Cache(8)
+_valid: Cache[Table] = Cache(8)
 
 
 class StudyData(Dataset):
-    def __init__(self, database: Database, version: Version, simulated: bool = False) -> None:
-        """`version` is the latest."""
-        self.database, self.version, self.simulated = database, version, simulated
-        self.cohort, self.study = Cohort(version.study_id, simulated), version.study
+    def __init__(
+        self,
+        database: Database,
+        version: Version,
+        simulated: bool = False,
+        ignored: Collection[str] = (),
+        private: bool = False,
+    ) -> None:
+        """`version` is the latest. `ignored` rules exclude nobody; `private` adds ids and free text."""
+        self.database, self.version, self.simulated, self.private = database, version, simulated, private
+        self.cohort, self.study, self.arm = Cohort(version.study_id, simulated), version.study, ""
         self.title, self.instrument = self.study.title, self.study.instrument
+        self.rules = [rule for rule in self.study.quality if rule.action != "note"]
+        self.ignored = tuple(
+            name for name in (*(rule.type for rule in self.rules), "manual") if name in ignored
+        )
         types = {step.type for step in self.study.steps}
         self.methods = [method for method in METHODS.values() if types.intersection(method.steps)]
 
     @cached_property
-    def key(self) -> Hashable:
+    def _stamp(self) -> tuple[Hashable, Hashable]:
+        """What would change a finished person's row, and what changes when someone finishes."""
         with self.database.read() as transaction:
-            stamp = participants.completed_stamp(transaction, self.cohort)
-        return self.database, self.version.id, self.simulated, stamp
+            revision = studies.facts(transaction, self.version.study_id).revision
+            stamp = participants.finished_stamp(transaction, self.cohort)
+        return (self.database, self.version.id, self.simulated, revision), stamp
+
+    @property
+    def key(self) -> Hashable:
+        return self._stamp, self.ignored
 
     @property
     def query(self) -> Query:
-        return [("people", "simulated" if self.simulated else "real")]
+        people = [("people", "simulated" if self.simulated else "real")]
+        return people + [("ignore", name) for name in self.ignored] + [("private", "yes")] * self.private
+
+    @cached_property
+    def versions(self) -> list[Version]:
+        with self.database.read() as transaction:
+            return [
+                *studies.answered_versions(transaction, self.version.study_id, self.simulated),
+                self.version,
+            ]
 
     @cached_property
     def columns(self) -> list[Column]:
-        return records.columns(self.database, self.version.study_id)
+        """The latest version's first, then any that it dropped."""
+        found = {c.name: c for c in self.study.columns}
+        for version in reversed(self.versions):
+            found |= {
+                c.name: c
+                for c in version.study.columns
+                if c.name not in found and not c.name.startswith("flag_")
+            }
+        return list(found.values())
 
     def characteristics(self) -> list[str]:
-        with self.database.read() as transaction:
-            versions = studies.versions(transaction, self.version.study_id)
-        steps = (step for version in versions for step in version.study.steps if step.describes_people)
+        steps = (step for version in self.versions for step in version.study.steps if step.describes_people)
         asked = {column.name for step in steps for column in step.columns(self.study.instrument)}
-        return [c.name for c in self.columns if (c.name in asked or c.name in _PLACES) and not c.free_text]
+        asked |= {*_GROUPS, *(f"flag_{rule.type}" for rule in self.study.quality if rule.action == "note")}
+        return [column.name for column in self.columns if column.name in asked and not column.private]
+
+    def _table(self, name: str, sheet: Callable[[Ids], Sheet]) -> Table:
+        key = self._stamp[0], name, tuple(column.name for column in self.columns)
+        with self.database.read() as transaction:
+            ids = participants.ids(transaction, self.cohort, FINISHED)
+        return _tables.get(key, _Growing).of(ids, sheet, self.study.slug)
+
+    def in_arm(self, arm: str) -> Self:
+        narrowed = copy.copy(self)
+        narrowed.arm = arm
+        return narrowed
+
+    def finishers(self) -> Table:
+        """Everyone who finished or was stopped by a quality rule, with the verdicts."""
+        table = self._table("", lambda ids: self.wide(ids, private=False))
+        return (
+            table.select(np.array([arm == self.arm for arm in table.cells("arm")], dtype=bool))
+            if self.arm
+            else table
+        )
 
     def people(self) -> Table:
-        """One row for each person who finished."""
-        return _tables.get(self.key, lambda: self.wide().table(self.study.slug))
+        def valid() -> Table:
+            table = self.finishers()
+            wanted = {f"flag_{r.type}": "0" for r in self.rules if r.type not in self.ignored} | {
+                "answered_all": "1"
+            }
+            wanted |= {} if "manual" in self.ignored else {"exclusion": ""}
+            return table.select(
+                np.all([[c == value for c in table.cells(name)] for name, value in wanted.items()], axis=0)
+            )
+
+        return _valid.get(self.key, valid)
+
+    def why_empty(self) -> str:
+        return (
+            "Everyone who finished is excluded. See ‘Options’."
+            if len(self.finishers())
+            else "Nobody has finished yet."
+        )
+
+    def _has_rows(self, method: Method) -> bool:
+        return any(step.row_columns() for step in self.study.steps if step.type in method.steps)
 
     def table(self, method: Method, kept: Table) -> Table:
-        if not any(step.row_columns() for step in self.study.steps if step.type in method.steps):
+        if not self._has_rows(method):
             return kept
-        every = _tables.get((self.key, method.name), lambda: self.long(method).table(self.study.slug))
+        every = self._table(method.name, lambda ids: self.long(method, ids))
         ids, (cells, places) = set(kept.cells("respondent")), every.distinct("respondent")
         return every.select(np.array([cell in ids for cell in cells], dtype=bool)[places])
 
-    def wide(
-        self, ids: Collection[int] | None = None, statuses: tuple[Status, ...] = (Status.COMPLETE,)
-    ) -> Sheet:
-        labels = {column.name: column.label for column in self.columns}
+    def wide(self, ids: Ids, statuses: tuple[Status, ...] = FINISHED, *, private: bool) -> Sheet:
+        labels = {column.name: column.label for column in self.columns if private or not column.private}
 
         def rows() -> Iterator[list[object]]:
             for entry in records.contexts(self.database, self.cohort, statuses, ids):
-                yield list(map(records.record(*entry).get, labels))
+                yield list(map(records.record(*entry, self.study).get, labels))
 
         return Sheet(list(labels), rows, labels)
 
-    def long(self, method: Method, ids: Collection[int] | None = None) -> Sheet:
+    def long(self, method: Method, ids: Ids) -> Sheet:
         """One row per task, followed by what is known about the person."""
         own = list(
             dict.fromkeys(
@@ -87,8 +186,8 @@ class StudyData(Dataset):
         about = {column.name: column.label for column in self.columns if column.name in kept}
 
         def rows() -> Iterator[list[object]]:
-            for participant, version, context in records.contexts(self.database, self.cohort, ids=ids):
-                tail = list(map(records.record(participant, version, context).get, about))
+            for participant, version, context in records.contexts(self.database, self.cohort, FINISHED, ids):
+                tail = list(map(records.record(participant, version, context, self.study).get, about))
                 for step in (step for step in version.study.steps if step.type in method.steps):
                     for row in sorted(step.rows(context), key=lambda row: row["task"]):
                         yield [participant.id, *map(row.get, own), *tail]
@@ -96,13 +195,21 @@ class StudyData(Dataset):
         return Sheet(["respondent", *own, *about], rows, about)
 
     def pages(self) -> Sheet:
+        hidden = {f"q_{column.name}" for column in self.columns if column.private and not self.private}
+
         def rows() -> Iterator[list[object]]:
-            for ids in records.batches(self.database, self.cohort, tuple(Status)):
+            for ids in records.batches(self.database, self.cohort, KEPT):
                 with self.database.read() as transaction:
                     saved = answers.log(transaction, ids)
                 for who, page, shown, value, *times in saved:
-                    texts = (json.dumps(part, ensure_ascii=False) for part in (shown, value))
-                    yield [who, int(self.simulated), page, *texts, *times]
+                    value = {field: reply for field, reply in value.items() if field not in hidden}
+                    yield [
+                        who,
+                        int(self.simulated),
+                        page,
+                        *(json.dumps(p, ensure_ascii=False) for p in (shown, value)),
+                        *times,
+                    ]
 
         header = (
             "respondent",
@@ -117,13 +224,25 @@ class StudyData(Dataset):
         return Sheet(header, rows)
 
     def downloads(self, selection: Selection) -> dict[str, Download]:
-        ids = set(map(int, selection.kept.cells("respondent"))) if selection.filters else None
-        tasks = [
-            m for m in self.methods if any(s.row_columns() for s in self.study.steps if s.type in m.steps)
-        ]
+        def ids() -> set[int]:
+            return set(map(int, selection.kept.cells("respondent")))
+
+        def later(sheet: Callable[[Ids], Sheet]) -> Sheet:
+            """The people are looked up only if this sheet is the one that is downloaded."""
+            return Sheet(sheet(()).header, lambda: sheet(ids()).rows(), sheet(()).labels)
+
+        tasks = {
+            m.name: Download(f"{m.title}, one row per task", later(partial(self.long, m)))
+            for m in self.methods
+            if self._has_rows(m)
+        }
         return {
-            "answers": Download("Answers, one row per person", self.wide(ids)),
-            **{m.name: Download(f"{m.title}, one row per task", self.long(m, ids)) for m in tasks},
-            "everyone": Download("Everyone who started, unfiltered", self.wide(None, tuple(Status))),
+            "answers": Download(
+                "Answers, one row per person", later(partial(self.wide, private=self.private))
+            ),
+            **tasks,
+            "everyone": Download(
+                "Everyone who started, unfiltered", self.wide(None, KEPT, private=self.private)
+            ),
             "pages": Download("Every saved page with later changes, unfiltered", self.pages()),
         }

@@ -2,12 +2,13 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from app.analysis.result import Grid
-from app.cli.common import OptionalInstrument, Seed, open_database, print_grid
+from app.cli.common import OptionalInstrument, Seed, open_database, print_grid, warn
+from app.settings import Settings
 from app.survey.study import Study
 from app.survey.study_templates import from_template
 from app.tables.documents import load_instrument, read_document, write_document
@@ -31,14 +32,34 @@ def new(
 
 
 @cli.command("import")
-def import_study(file: Annotated[Path, typer.Argument(help="A study as YAML.")]) -> None:
-    """Add a study, or a new version of the one with the same slug."""
+def import_study(
+    file: Annotated[Path, typer.Argument(help="A study as YAML.")],
+    launch: Annotated[bool, typer.Option(help="Also open it to participants, despite any warnings.")] = False,
+) -> None:
+    """Add a study as a draft, or a new version of the one with the same slug."""
     from app.fieldwork.editing import publish
 
     study = read_document(Source.read(file), Study)
     with open_database() as database:
         version = publish(database, study)
-    print(f"Version {version.number} of the study is at /s/{study.slug}")
+    print(f"The study at /s/{study.slug} is at version {version.number}")
+    if launch:
+        state(study.slug, "live")
+
+
+@cli.command()
+def state(slug: Slug, to: Literal["live", "paused", "closed"]) -> None:
+    """Launch, pause or close a study."""
+    from app.fieldwork.editing import COMMAND_LINE, find_study, set_state
+    from app.fieldwork.launch import launch_check
+
+    with open_database(create=False) as database:
+        version = find_study(database, slug)
+        set_state(database, Settings(), version, to, COMMAND_LINE, despite_warnings=True)
+        with database.read() as transaction:
+            for warning in launch_check(transaction, Settings(), version).warnings if to == "live" else ():
+                warn(warning)
+    print(f"The study is {to}")
 
 
 @cli.command()
@@ -58,17 +79,28 @@ def list_studies() -> None:
     with open_database(create=False) as database, database.read() as transaction:
         rows = []
         for version in studies.all_latest(transaction):
-            counts = participants.count(transaction, participants.Cohort(version.study_id))
-            rows.append(
-                (version.study.slug, version.study.title, str(version.number), str(counts["complete"]))
+            real, simulated = (
+                participants.count(transaction, participants.Cohort(version.study_id, s))
+                for s in (False, True)
             )
-    print_grid(Grid("Studies", ("Slug", "Title", "Version", "Completed"), rows, text_columns=2))
+            about = (
+                version.study.slug,
+                version.study.title,
+                studies.facts(transaction, version.study_id).state,
+            )
+            rows.append((*about, *map(str, (version.number, real["complete"], simulated.total()))))
+    print_grid(
+        Grid("Studies", ("Slug", "Title", "State", "Version", "Completed", "Simulated"), rows, text_columns=3)
+    )
 
 
 def simulate(
     slug: Slug = "opuf-demo",
     people: Annotated[int, typer.Option("--people", "-n", min=1, help="How many.")] = 100,
     noise: Annotated[float, typer.Option(min=0, max=10, help="0 is exact; 1 is about as people are.")] = 1.0,
+    careless: Annotated[
+        float, typer.Option(min=0, max=1, help="The share who speed, flatline and so on.")
+    ] = 0,
     seed: Seed = 0,
     replace: Annotated[bool, typer.Option(help="Remove the study's simulated people first.")] = False,
     truth: Annotated[Path | None, typer.Option(help="Write their true value sets, as CSV.")] = None,
@@ -87,7 +119,7 @@ def simulate(
         version = find_study(database, slug)
         if replace:
             simulation.remove_simulated(database, version)
-        played = simulation.simulate(database, version, people, seed, noise)
+        played = simulation.simulate(database, version, people, seed, noise, careless)
         with typer.progressbar(played, people, label="Simulating", file=sys.stderr) as progress:
             rows = [[number, *person.value_set.coefficients.tolist()] for number, person in progress]
     if truth:

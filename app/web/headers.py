@@ -1,12 +1,26 @@
 """Headers that every response carries."""
 
+from collections.abc import Sequence
+
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+
+def content_policy(embed_in: Sequence[str] = (), recaptcha_url: str = "") -> str:
+    outside = (
+        f" {recaptcha_url}/ https://www.gstatic.com/recaptcha/ https://recaptcha.google.com/recaptcha/"
+        if recaptcha_url
+        else ""
+    )
+    ancestors = " ".join(embed_in) or "'none'"
+    return (
+        f"default-src 'self'{outside}; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
+        f"frame-ancestors {ancestors}"
+    )
+
+
 _DEFAULTS = {
-    "content-security-policy": (
-        "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'"
-    ),
+    "content-security-policy": content_policy(),
     # A participant's address is their key, so it must not reach the sites that a study links to.
     "referrer-policy": "same-origin",
     "x-content-type-options": "nosniff",

@@ -15,9 +15,23 @@ from app.web import public
 from app.web.assets import Assets
 from app.web.headers import DefaultHeaders
 from app.web.installation import Installation
+from app.web.participant import door
 from app.web.participant import routes as participant
 from app.web.problems import add_problem_pages
-from app.web.staff import designs, jobs, library, results, sign_in, studies
+from app.web.staff import (
+    designs,
+    editor,
+    fieldwork,
+    jobs,
+    library,
+    links,
+    preview,
+    results,
+    sign_in,
+    studies,
+    team,
+    translations,
+)
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
@@ -39,8 +53,22 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     app.state.installation = Installation(settings, database, secret(database, "signing"))
     app.include_router(participant.router)
+    app.include_router(door.router)
     app.include_router(public.router)
-    for staff in (sign_in, studies, results, designs, jobs, library):
+    for staff in (
+        sign_in,
+        studies,
+        results,
+        designs,
+        jobs,
+        library,
+        editor,
+        preview,
+        translations,
+        links,
+        fieldwork,
+        team,
+    ):
         app.include_router(staff.router)
     app.mount("/static", Assets(directory=STATIC))
     add_problem_pages(app)

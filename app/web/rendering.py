@@ -2,6 +2,9 @@
 
 import hashlib
 import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache, lru_cache
 from typing import Any
 
@@ -17,6 +20,8 @@ from app.health.library import builtin_instrument, instrument_names
 from app.resources import STATIC, TEMPLATES
 from app.survey.durations import in_words
 from app.survey.forms import Message
+from app.survey.languages import direction, own_name
+from app.survey.wording import PLACEHOLDER
 
 # No raw HTML, and no images, which would make a participant's browser contact a third party.
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
@@ -27,11 +32,33 @@ def markdown(text: str) -> Markup:
     return Markup(nh3.clean(_MARKDOWN.render(text)))
 
 
+_speech: ContextVar[tuple[str, Mapping[str, str]] | None] = ContextVar("speech", default=None)
+
+
+@contextmanager
+def speaking(language: str, translations: Mapping[str, str]) -> Iterator[None]:
+    """Pages rendered inside use this language."""
+    token = _speech.set((language, translations))
+    try:
+        yield
+    finally:
+        _speech.reset(token)
+
+
+def _language() -> tuple[str, Mapping[str, str]]:
+    return _speech.get() or ("en", {})
+
+
 def say(text: str | Message, /, **values: object) -> Markup:
     """`_` in templates: the product's own words to participants, with `{placeholders}` filled in."""
+    words = _language()[1]
     if isinstance(text, Message):
-        return say(text.text, **text.values)
-    return escape(text).format(**values) if values else escape(text)
+        return say(text.text, **{name: words.get(str(value), value) for name, value in text.values.items()})
+    safe = escape(words.get(text, text))
+    # Not str.format: a translation is an admin's text, and must not be able to reach into the values.
+    return (
+        Markup(PLACEHOLDER.sub(lambda name: escape(values.get(name[1], name[0])), safe)) if values else safe
+    )
 
 
 @cache
@@ -53,7 +80,8 @@ environment.filters["markdown"] = markdown
 environment.filters["minus"] = lambda text: re.sub(r"(?<![\w.])-(?=\d)", "−", str(text))
 environment.filters["half_up"] = half_up
 environment.filters["moment"] = lambda moment: f"{moment.day} {moment:%b %Y, %H:%M} UTC"
-environment.globals.update(_=say, zip=zip, duration=in_words)
+environment.globals.update(_=say, zip=zip, duration=lambda years: in_words(years, _language()[0]))
+environment.filters["language_name"] = own_name
 environment.globals["builtin_instruments"] = lambda: map(builtin_instrument, instrument_names())
 
 
@@ -65,7 +93,12 @@ def root(request: Request) -> str:
 def render(request: Request, template: str, status: int = 200, /, **values: Any) -> HTMLResponse:
     prefix = root(request)
     html = environment.get_template(template).render(
-        request=request, root=prefix, static=f"{prefix}/static/{static_version()}", **values
+        request=request,
+        root=prefix,
+        language=_language()[0],
+        direction=direction(_language()[0]),
+        static=f"{prefix}/static/{static_version()}",
+        **values,
     )
     return HTMLResponse(html, status)
 

@@ -104,7 +104,7 @@ def plain_gibbs(choices, family, diagonal, chains=48, iterations=3000):
     ("family", "covariance"), [("half_t", "full"), ("inverse_wishart", "full"), ("half_t", "diagonal")]
 )
 def test_it_agrees_with_an_independent_sampler(family, covariance):
-    choices = simulated_choices(TINY, 14, tasks=6, spread=0.8, scale=0.5)[0]
+    choices = simulated_choices(TINY, 16, tasks=14, rate=0.03, spread=0.6, scale=0.3)[0]
     posterior = fit(
         choices, prior=family, covariance=covariance, warmup=300, max_iterations=2500, target_ess=10**5
     )

@@ -46,8 +46,12 @@ class Screen:
         return re.search(r'name="ticket" value="([^"]+)"', self.response.text)[1]
 
     def submit(self, fields=None, /, **more):
-        data = {k: v for k, v in {"ticket": self.ticket, **(fields or {}), **more}.items() if v is not None}
-        return Screen(self.client, self.client.post(self.action, data=data, follow_redirects=True))
+        hidden = dict(re.findall(r'type="hidden" name="(\w+)" value="([^"]+)"', self.response.text))
+        data = {k: v for k, v in {**hidden, **(fields or {}), **more}.items() if v is not None}
+        response = self.client.post(self.action, data=data, follow_redirects=False)
+        while response.headers.get("location", "").startswith("/"):  # never to a panel's site
+            response = self.client.get(response.headers["location"], follow_redirects=False)
+        return Screen(self.client, response)
 
 
 class Participant:
@@ -87,5 +91,5 @@ class Participant:
             if self.screen.page in (until, None):
                 return self
             screen = self.answer(answers.get(Page.parse(self.screen.page).step))
-            assert screen.status == 200, screen.text
+            assert screen.status in (200, 303), screen.text
         raise AssertionError("the survey does not end")

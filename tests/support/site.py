@@ -9,12 +9,12 @@ import pytest
 import uvicorn
 from fastapi.testclient import TestClient
 
-from app.fieldwork import editing
 from app.settings import Settings
 from app.store.database import Database
 from app.store.migrate import migrate
 from app.survey.study_templates import from_template
 from app.web.main import create_app
+from tests.support.studies import launch
 
 
 @pytest.fixture
@@ -38,13 +38,9 @@ def database(settings):
 
 @pytest.fixture
 def add_study(database):
-    """Stores a study, by default the OPUF template, and returns its version."""
+    """Launches a study, by default the OPUF template, and returns its version."""
 
-    def add(study=None):
-        with database.write() as transaction:
-            return editing.add_version(transaction, study or from_template("opuf"))
-
-    return add
+    return lambda study=None: launch(database, study or from_template("opuf"))
 
 
 @pytest.fixture

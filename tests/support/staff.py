@@ -14,10 +14,21 @@ EMAIL, PASSWORD = "admin@example.org", "a long enough password"
 
 
 class Staff(TestClient):
+    @property
+    def csrf(self):
+        found = re.search(r'name="csrf" value="(\w+)"', self.get("/account").text)
+        return found[1] if found else ""
+
     def submit(self, path, fields=None, /, files=None, **more):
         """Posts a form with the token that pages carry."""
-        csrf = re.search(r'name="csrf" value="(\w+)"', self.get("/studies").text)[1]
-        return self.post(path, data={"csrf": csrf, **(fields or {}), **more}, files=files)
+        return self.post(path, data={"csrf": self.csrf, **(fields or {}), **more}, files=files)
+
+
+def colleague(admin, email, *granted, role="researcher"):
+    link = re.search(r"/password/\w+", admin.submit("/team", email=email, role=role, study=granted).text)[0]
+    member = Staff(admin.app)
+    assert member.post(link, data={"password": PASSWORD}).url.path == "/studies"
+    return member
 
 
 @pytest.fixture

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from app.fieldwork import editing
 from app.fieldwork.rounds import use_design
 from app.methods.design import Design
-from app.store import designs
+from app.store import designs, studies
 from app.survey.study import Study
 from app.survey.study_templates import from_template
 
@@ -41,4 +42,11 @@ def give_design(database, version, **shape):
         with database.write() as transaction:
             design = random_design(version.study.instrument, step.kind, **shape)
             use_design(transaction, version, designs.add(transaction, version.study_id, "Test", design, {}))
+    return version
+
+
+def launch(database, study):
+    with database.write() as transaction:
+        version = editing.add_version(transaction, study)
+        studies.change(transaction, version.study_id, state="live")
     return version

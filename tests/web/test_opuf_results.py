@@ -60,7 +60,7 @@ def test_a_study_is_made_from_a_template_or_a_file(admin, qalibrate, tmp_path):
     (tmp_path / "s.yaml").write_text(
         qalibrate("study", "export", "mine").out.replace("Mine", "Ours"), "utf-8"
     )
-    assert "Version 2" in qalibrate("study", "import", tmp_path / "s.yaml").out
+    assert "version 2" in qalibrate("study", "import", tmp_path / "s.yaml").out
     assert "Ours" in qalibrate("study", "list").out
 
 

@@ -1,5 +1,7 @@
 """The job that fits a mixed logit. It keeps a copy of its choices, so later answers do not change it."""
 
+import numpy as np
+
 from app.analysis.cache import Cache
 from app.analysis.jobs.outcome import Outcome
 from app.analysis.mixed import mixed_result
@@ -10,7 +12,7 @@ from app.health.instrument import Instrument
 from app.methods.mixed_logit import MixedOptions, Posterior, check_mixed, sample
 from app.methods.progress import Progress
 from app.store import jobs
-from app.store.database import Database
+from app.store.database import Database, Transaction
 from app.store.jobs import Job
 from app.survey.context import Json
 from app.tables.choices import PAIR_COLUMNS, read_choices
@@ -79,4 +81,20 @@ def fit_result(database: Database, job: Job) -> Result:
         result = mixed_result(instrument, fit["respondents"], fit["excluded"], posterior, options)
         return result.named(f"{fit['name']}, mixed logit")
 
-    return _results.get((database, job.id), compute)
+    return _results.get((database, job.id, (job.result or {}).get("erased")), compute)
+
+
+def forget_person(transaction: Transaction, study_id: int, respondent: int) -> None:
+    """Takes an erased person's own estimates out of stored fits, and stops those that hold their choices."""
+    for job in jobs.listed(transaction, None, study_id=study_id):
+        if job.kind == "mixed" and job.active:
+            jobs.cancel(transaction, job.id)
+        elif job.result and str(respondent) in (people := job.result.get("fit", {}).get("respondents", ())):
+            posterior, row = (
+                Posterior.from_bytes(jobs.blob(transaction, job.id, "output")),
+                people.index(str(respondent)),
+            )
+            for moments in (posterior.person_mean, posterior.person_variance, posterior.person_covariance):
+                moments[row] = np.nan
+            result = job.result | {"erased": job.result.get("erased", 0) + 1}
+            jobs.change(transaction, job.id, result=result, output=posterior.to_bytes())

@@ -12,12 +12,12 @@ from starlette.datastructures import FormData, UploadFile
 from app.errors import InputError
 from app.fieldwork import accounts
 from app.fieldwork.tokens import is_signed, sign
-from app.store import studies
-from app.store.accounts import Account
+from app.store import audit, studies
+from app.store.accounts import Account, granted
 from app.store.database import Transaction
 from app.store.studies import Version
 from app.tables.source import Source
-from app.web.installation import Site
+from app.web.installation import Installation, Site
 from app.web.rendering import render, root
 
 COOKIE = "qalibrate_sign_in"
@@ -48,7 +48,7 @@ Admin = Annotated[Account, Depends(admin_only)]
 
 
 def may_see(transaction: Transaction, account: Account, study_id: int) -> bool:
-    return account.role == "admin"
+    return account.role == "admin" or study_id in granted(transaction, account.id)
 
 
 class Work(Protocol):
@@ -68,9 +68,9 @@ def may_see_work(transaction: Transaction, account: Account, work: Work) -> bool
 def granted_study(site: Site, account: Staff, slug: str) -> Version:
     with site.database.read() as transaction:
         version = studies.latest(transaction, slug)
-    if version is None:
-        raise HTTPException(404, "There is no such study.")
-    return version
+        if version and may_see(transaction, account, version.study_id):
+            return version
+    raise HTTPException(404, "There is no such study, or it has not been granted to you.")
 
 
 GrantedStudy = Annotated[Version, Depends(granted_study)]
@@ -126,6 +126,15 @@ def _checked_form(request: Request, site: Site, account: Staff, form: OpenForm) 
 
 
 Posted = Annotated[Submission, Depends(_checked_form)]
+
+
+def public_address(request: Request, site: Installation) -> str:
+    return site.settings.public_url or f"{request.url.scheme}://{request.url.netloc}{root(request)}"
+
+
+def log_export(site: Installation, account: Account, subject: str, detail: str) -> None:
+    with site.database.write() as transaction:
+        audit.add(transaction, account.email, "export", subject, detail[:500])
 
 
 def page(request: Request, template: str, status: int = 200, /, **values: Any) -> Response:

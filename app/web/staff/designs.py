@@ -17,7 +17,7 @@ from app.fieldwork.editing import publish
 from app.fieldwork.rounds import plan_rounds, use_design
 from app.methods.design import Design
 from app.methods.design_settings import DesignSettings
-from app.store import designs, jobs, rounds
+from app.store import audit, designs, jobs, rounds
 from app.store.designs import StoredDesign
 from app.store.studies import Version
 from app.survey.choice_task import ChoiceTask
@@ -51,7 +51,7 @@ def _overview(
 ) -> Response:
     step = _step(version)
     with site.database.read() as transaction:
-        stored = designs.of_study(transaction, version.study_id)
+        stored = [d for d in designs.of_study(transaction, version.study_id) if d.fits(version.study)]
         counted = [
             (r, rounds.statuses(transaction, r.id)) for r in rounds.of_study(transaction, version.study_id)
         ]
@@ -108,7 +108,8 @@ def stop_updating(
     request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
 ) -> Response:
     allocation = version.study.allocation.model_copy(update={"next_design": "same"})
-    publish(site.database, version.study.model_copy(update={"allocation": allocation}))
+    study = version.study.model_copy(update={"allocation": allocation})
+    publish(site.database, study, account.email, base=version.id, what="stopped updating designs")
     return redirect(request, f"/studies/{version.study.slug}/designs")
 
 
@@ -175,7 +176,7 @@ def _store(
 def _stored(site: Site, version: GrantedStudy, design_id: int) -> StoredDesign:
     with site.database.read() as transaction:
         for design in designs.of_study(transaction, version.study_id):
-            if design.id == design_id:
+            if design.id == design_id and design.fits(version.study):
                 return design
     raise HTTPException(404, "This study has no such design.")
 
@@ -220,4 +221,7 @@ def use(
 ) -> Response:
     with site.database.write() as transaction:
         use_design(transaction, version, stored.id, form.number("round"))
+        audit.add(
+            transaction, account.email, "design", version.study.slug, f"Design {stored.id} was put to use"
+        )
     return redirect(request, f"/studies/{version.study.slug}/designs")

@@ -10,6 +10,7 @@ from app.store import participants, studies
 from app.store.database import Database
 from app.store.participants import Cohort
 from app.store.studies import Version
+from app.survey.outcome import FINISHED
 from app.web.installation import Site
 from app.web.staff.access import GrantedStudy
 from app.web.staff.jobs import GrantedJob
@@ -27,11 +28,13 @@ def select_study(database: Database, version: Version, query: Query) -> Shown:
             real, simulated = (
                 participants.count(transaction, Cohort(version.study_id, s)) for s in (False, True)
             )
-        people = "simulated" if simulated and not real["complete"] else "real"
-    selection, slug = (
-        Selection.parse(StudyData(database, version, people == "simulated"), query),
-        version.study.slug,
+        people = "simulated" if simulated and not any(real[status] for status in FINISHED) else "real"
+    ignored, private = (
+        [value for name, value in query if name == "ignore"],
+        dict(query).get("private") == "yes",
     )
+    data = StudyData(database, version, people == "simulated", ignored, private)
+    selection, slug = Selection.parse(data, query), version.study.slug
     return shown_selection(selection, f"/studies/{slug}", slug, version=version)
 
 

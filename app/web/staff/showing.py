@@ -15,7 +15,7 @@ from app.store import saved_sets
 from app.store.studies import Version
 from app.web.installation import Site
 from app.web.rendering import redirect
-from app.web.staff.access import Posted, Staff, page
+from app.web.staff.access import Posted, Staff, log_export, page
 from app.web.staff.files import chart_file, sheet_file
 
 
@@ -71,7 +71,8 @@ def add_result_routes(router: APIRouter, find: Callable[..., Shown]) -> None:
         return chart_file(shown.result, name, picture)
 
     @router.get("/downloads/{name}.csv")
-    def download(shown: Found, name: str) -> Response:
+    def download(site: Site, account: Staff, shown: Found, name: str) -> Response:
+        log_export(site, account, shown.name, f"{name} {shown.query}")
         data = shown.data
         return sheet_file(
             data if name in data else shown.result.downloads,

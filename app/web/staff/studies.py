@@ -9,11 +9,11 @@ from app.health.library import builtin_instrument, instrument_names
 from app.store import participants, studies
 from app.store.participants import Cohort
 from app.survey.study import Study
-from app.survey.study_templates import from_template, template_names
+from app.survey.study_templates import TEMPLATES, from_template
 from app.tables.documents import read_document, write_document
 from app.web.installation import Site
 from app.web.rendering import redirect
-from app.web.staff.access import Admin, GrantedStudy, Posted, Staff, page
+from app.web.staff.access import Admin, GrantedStudy, Posted, Staff, may_see, page
 from app.web.staff.files import attachment
 
 router = APIRouter()
@@ -23,15 +23,20 @@ router = APIRouter()
 def list_studies(request: Request, site: Site, account: Staff) -> Response:
     with site.database.read() as transaction:
         rows = [
-            (version, *(participants.count(transaction, Cohort(version.study_id, s)) for s in (False, True)))
+            (
+                version,
+                studies.facts(transaction, version.study_id).state,
+                *(participants.count(transaction, Cohort(version.study_id, s)) for s in (False, True)),
+            )
             for version in studies.all_latest(transaction)
+            if may_see(transaction, account, version.study_id)
         ]
     return page(request, "studies", rows=rows)
 
 
 def _new_page(request: Request, values: dict[str, str], error: str | None = None) -> Response:
     choices = {
-        "templates": template_names(),
+        "templates": TEMPLATES,
         "instruments": list(map(builtin_instrument, instrument_names())),
     }
     return page(request, "new_study", 422 if error else 200, values=values, error=error, **choices)
@@ -47,14 +52,16 @@ def new_study(request: Request, site: Site, account: Admin, form: Posted) -> Res
     values = {name: form.get(name).strip() for name in ("template", "instrument", "slug", "title")}
     try:
         if source := form.optional_file("file"):
-            study = publish(site.database, read_document(source, Study)).study
+            study = publish(site.database, read_document(source, Study), account.email, what="imported").study
         else:
             instrument = builtin_instrument(values["instrument"]) if values["instrument"] else None
             study = from_template(values["template"], instrument, slug=values["slug"], title=values["title"])
-            publish(site.database, study, new=True)
+            publish(
+                site.database, study, account.email, base=0, what=f"from the template {values['template']}"
+            )
     except InputError as error:
         return _new_page(request, values, str(error))
-    return redirect(request, f"/studies/{study.slug}")
+    return redirect(request, f"/studies/{study.slug}/edit")
 
 
 @router.get("/studies/{slug}/study.yaml")
@@ -67,5 +74,5 @@ def simulate_people(
     request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
 ) -> Response:
     remove_simulated(site.database, version)
-    list(simulate(site.database, version, 100, seed=1))
+    list(simulate(site.database, version, 100, seed=1, careless=0.1))
     return redirect(request, f"/studies/{version.study.slug}?people=simulated")

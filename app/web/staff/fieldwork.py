@@ -1,0 +1,78 @@
+"""The fieldwork page, and the list in which participants are excluded or erased."""
+
+from fastapi import APIRouter, HTTPException, Request, Response
+
+from app.analysis import records
+from app.analysis.jobs.fitting import forget_person
+from app.analysis.monitoring import monitoring
+from app.analysis.result import Result
+from app.analysis.study_data import StudyData
+from app.errors import InputError
+from app.fieldwork import removal
+from app.store import participants, rounds, studies
+from app.store.participants import Cohort
+from app.survey.outcome import KEPT
+from app.web.installation import Site
+from app.web.rendering import redirect
+from app.web.staff.access import Admin, GrantedStudy, Posted, page
+
+router = APIRouter(prefix="/studies/{slug}")
+
+_PER_PAGE = 50
+
+
+@router.get("/fieldwork")
+def fieldwork(request: Request, site: Site, version: GrantedStudy, people: str = "real") -> Response:
+    data = StudyData(site.database, version, people == "simulated")
+    with site.database.read() as transaction:
+        counted = [
+            (r, rounds.statuses(transaction, r.id)) for r in rounds.of_study(transaction, version.study_id)
+        ]
+        state = studies.facts(transaction, version.study_id).state
+    result = Result("Fieldwork", {}, monitoring(data))
+    return page(request, "fieldwork", version=version, result=result, rounds=counted, state=state, data=data)
+
+
+@router.get("/participants")
+def list_participants(
+    request: Request, site: Site, account: Admin, version: GrantedStudy, find: str = "", start: int = 0
+) -> Response:
+    cohort, start = Cohort(version.study_id), min(max(start, 0), 10**9)
+    with site.database.read() as transaction:
+        people = participants.search(
+            transaction, cohort, find.strip().replace("\x00", ""), start, _PER_PAGE + 1
+        )
+    found = records.contexts(site.database, cohort, KEPT, {person.id for person in people})
+    flags = {
+        p.id: [rule.title for rule in version.study.quality if rule.failed(context)]
+        for p, _, context in found
+    }
+    following = start + _PER_PAGE if people[_PER_PAGE:] else None
+    return page(
+        request,
+        "participants",
+        version=version,
+        people=people[:_PER_PAGE],
+        flags=flags,
+        find=find,
+        following=following,
+    )
+
+
+@router.post("/participants/{number:int}")
+def change_participant(
+    request: Request, site: Site, account: Admin, version: GrantedStudy, number: int, form: Posted
+) -> Response:
+    with site.database.write() as transaction:
+        if (person := participants.by_id(transaction, version.study_id, number)) is None:
+            raise HTTPException(404, "This study has no such participant.")
+        if form.get("do") == "erase":
+            if form.get("confirm").strip() != str(number):
+                raise InputError(f"Nothing was erased. To erase respondent {number}, type their number.")
+            removal.erase(transaction, person, account.email)
+            forget_person(transaction, version.study_id, number)
+        elif form.get("do") == "include":
+            removal.include(transaction, person, account.email)
+        else:
+            removal.exclude(transaction, person, form.get("reason"), account.email)
+    return redirect(request, f"/studies/{version.study.slug}/participants?find={number}")

@@ -1,0 +1,83 @@
+"""The links by which people are recruited."""
+
+import io
+from urllib.parse import urlencode
+
+import segno
+from fastapi import APIRouter, Request, Response
+
+from app.analysis.result import Download
+from app.errors import InputError
+from app.fieldwork.entrance import link_code
+from app.store import audit, participants, studies
+from app.store.studies import Version
+from app.tables.sheet import Sheet
+from app.web.installation import Installation, Site
+from app.web.rendering import redirect
+from app.web.staff.access import Admin, GrantedStudy, Posted, log_export, page, public_address
+from app.web.staff.files import sheet_file
+
+router = APIRouter(prefix="/studies/{slug}/links")
+
+MOST_INVITATIONS = 200_000
+
+
+def _link(request: Request, site: Installation, version: Version, kind: str = "", name: str = "") -> str:
+    query = f"?{urlencode({kind: link_code(site.key, version, kind, name)})}" if kind else ""
+    return f"{public_address(request, site)}/s/{version.study.slug}{query}"
+
+
+@router.get("")
+def show(
+    request: Request, site: Site, account: Admin, version: GrantedStudy, interviewer: str = ""
+) -> Response:
+    with site.database.read() as transaction:
+        facts = studies.facts(transaction, version.study_id)
+    name = "".join(filter(str.isprintable, interviewer)).strip()[:100]
+    led = _link(request, site, version, "interviewer", name) if name else ""
+    return page(
+        request,
+        "links",
+        version=version,
+        facts=facts,
+        link=_link(request, site, version),
+        interviewer=name,
+        led=led,
+    )
+
+
+@router.get("/qr.svg")
+def qr_code(request: Request, site: Site, account: Admin, version: GrantedStudy) -> Response:
+    buffer = io.BytesIO()
+    segno.make_qr(_link(request, site, version), error="m").save(buffer, kind="svg", scale=6, light="#fff")
+    return Response(buffer.getvalue(), media_type="image/svg+xml")
+
+
+@router.post("")
+def change(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+    with site.database.write() as transaction:
+        if secret := form.get("secret").strip():
+            studies.change(transaction, version.study_id, panel_secret=secret)
+            audit.add(transaction, account.email, "edit", version.study.slug, "The panel's signing secret")
+        else:
+            total = studies.facts(transaction, version.study_id).invitations + (
+                more := form.number("count") or 0
+            )
+            if not more or total > MOST_INVITATIONS:
+                raise InputError(f"Give a number of invitations; a study has at most {MOST_INVITATIONS:,}.")
+            studies.change(transaction, version.study_id, invitations=total)
+    return redirect(request, f"/studies/{version.study.slug}/links")
+
+
+@router.get("/invitations.csv")
+def invitations(request: Request, site: Site, account: Admin, version: GrantedStudy) -> Response:
+    with site.database.read() as transaction:
+        count = studies.facts(transaction, version.study_id).invitations
+        used = participants.invitation_statuses(transaction, version.study_id)
+    rows = [
+        (n, _link(request, site, version, "invitation", str(n)), used.get(str(n), "unused"))
+        for n in range(1, count + 1)
+    ]
+    log_export(site, account, version.study.slug, "invitations")
+    sheet = Sheet(("invitation", "link", "status"), lambda: rows)
+    return sheet_file({"invitations": Download("Invitations", sheet)}, "invitations", version.study.slug)
