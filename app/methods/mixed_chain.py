@@ -10,9 +10,9 @@ import numpy as np
 
 from app.health.states import Floats
 from app.methods import mixed_kernel as kernel
-from app.methods.discounting import npv_and_slope
+from app.methods.discounting import npv, npv_and_slope
 from app.methods.logit import Choices
-from app.methods.mixed_priors import MEAN_SD, RATE_SD, CovariancePrior
+from app.methods.mixed_priors import MEAN_SD, RATE_SD, REFERENCE_RATE, CovariancePrior
 
 _PERSON_LEAPS, _JOINT_LEAPS = 3, 2
 _ACCEPTANCE = 0.75
@@ -50,8 +50,10 @@ class Chain:
             free_rate,
             rng,
         )
+        shares = np.bincount(tasks.times[:, 1], minlength=len(durations))
+        self.weights = shares / (shares @ npv(durations, REFERENCE_RATE))
         people, size = len(tasks.starts) - 1, prior.size
-        self.mean = start[:-1] * rng.uniform(1, 2)
+        self.mean = start[:-1] * self._times(start[-1])[2] * rng.uniform(1, 2)
         self.rate = float(start[-1] + free_rate * rng.uniform(-0.03, 0.03))
         sd = rng.uniform(0.2, 0.5) * (np.abs(self.mean) + 0.2 * abs(self.mean[0]))
         self.precision = np.diag(sd**-2)
@@ -68,10 +70,18 @@ class Chain:
         self.correlations = np.zeros((size, size))
         self.summed = 0
 
+    def _times(self, rate: float) -> tuple[Floats, Floats, float]:
+        """Present values and their slopes in the chain's units, and its coefficients' ratio to raw ones."""
+        present, slope = npv_and_slope(self.durations, rate)
+        if self.prior.family != "half_t":
+            return present, slope, 1.0
+        unit = self.weights @ present
+        return present / unit, (slope - present * (self.weights @ slope) / unit) / unit, float(unit)
+
     def _evaluate(self, position: Floats, units: Floats) -> tuple[kernel.Fit, Floats]:
         size = self.prior.size
         fit = kernel.Fit(np.empty(len(units)), np.empty((len(units), size + 1)))
-        times = npv_and_slope(self.durations, position[-1])
+        times = self._times(position[-1])[:2]
         return fit, kernel.evaluate(self.tasks, position[:size], position[size:-1], units, *times, fit)
 
     def _sd(self) -> Floats:
@@ -102,7 +112,7 @@ class Chain:
         inverse = np.linalg.inv(root)
         precision, rotation = np.linalg.eigh(inverse @ self.precision @ inverse.T)
         basis, white, rng = inverse.T @ rotation, self.deviations @ (root @ rotation), self.rng
-        present, slope = npv_and_slope(self.durations, self.rate)
+        present, slope, _ = self._times(self.rate)
         momenta, thresholds = rng.standard_normal(white.shape), rng.standard_exponential(len(white))
         steps = self.person_steps * rng.uniform(0.7, 1.3)
         moved = kernel.move_people(
@@ -168,9 +178,10 @@ class Chain:
     def _record(self) -> None:
         covariance = np.linalg.inv(self.precision)
         sd = np.sqrt(np.diag(covariance))
-        self.draws.append(np.concatenate([self.mean, sd, [self.rate, self.fit.height.sum()]]))
+        unit = self._times(self.rate)[2]
+        self.draws.append(np.concatenate([self.mean / unit, sd / unit, [self.rate, self.fit.height.sum()]]))
         if len(self.draws) % 4 == 1:
-            beta = self.mean + self.deviations
+            beta = (self.mean + self.deviations) / unit
             for total, factor in zip(self.moments, (1, beta, beta[:, :1]), strict=True):
                 total += beta * factor
             self.correlations += covariance / np.outer(sd, sd)

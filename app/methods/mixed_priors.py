@@ -1,6 +1,11 @@
 """Priors of the mixed logit.
 
 Both covariance priors are inverse-Wishart given a scale. A diagonal covariance is K of them, each of size 1.
+
+A higher rate shrinks every present value, and so stretches all means and deviations. Vague priors on those
+would reward the stretching, and push the rate upward by more than its own error in small studies. So under
+the half-t family they are priors on the coefficients times the tasks' mean present value, relative to that
+at REFERENCE_RATE. The inverse-Wishart family keeps them on the raw coefficients, as BUGS studies do.
 """
 
 from dataclasses import dataclass
@@ -12,6 +17,7 @@ from app.health.states import Floats
 
 MEAN_SD = 10.0
 RATE_SD = 0.5
+REFERENCE_RATE = 0.1
 HALF_T_DEGREES, HALF_T_SCALE = 2.0, 2.5  # two degrees of freedom make every correlation uniform
 
 

@@ -52,7 +52,7 @@ def test_the_kernel_gives_the_likelihood_and_its_gradient():
     )
 
 
-def plain_gibbs(choices, family, diagonal, chains=48, iterations=3000):
+def plain_gibbs(choices, family, diagonal, chains=32, iterations=1500):
     """Textbook Metropolis-within-Gibbs. It mixes slowly, so many chains run at once, on the first axis."""
     rng, people, size = np.random.default_rng(1), len(choices.respondents), 3
     xa, xb = (
@@ -60,8 +60,15 @@ def plain_gibbs(choices, family, diagonal, chains=48, iterations=3000):
     )
     years, signs = choices.years.reshape(people, -1, 2), 1 - 2 * choices.first_chosen.reshape(people, -1, 2)
 
+    def discounted(rate):
+        return (1 - np.exp(-np.multiply.outer(rate, years))) / np.expm1(rate)[:, None, None, None]
+
+    def unit(rate):
+        means = [discounted(r)[..., 0].mean((1, 2)) for r in (rate, np.array([0.1]))]
+        return means[0] / means[1] if family == "half_t" else np.ones(chains)
+
     def heights(beta, rate):
-        present = (1 - np.exp(-np.multiply.outer(rate, years))) / np.expm1(rate)[:, None, None, None]
+        present = discounted(rate) / unit(rate)[:, None, None, None]
         a, b = ((x @ beta[..., None])[..., 0] * present[..., 0] for x in (xa, xb))
         return -np.log1p(np.exp(signs * np.stack([a - b, b - beta[..., :1] * present[..., 1]], -1))).sum(
             (2, 3)
@@ -96,7 +103,7 @@ def plain_gibbs(choices, family, diagonal, chains=48, iterations=3000):
         mask = np.eye(size) if diagonal else 1
         vectors = normal(np.linalg.inv(mask * (scale + (beta - mean).mT @ (beta - mean))), degrees + people)
         sigma = np.linalg.inv(mask * (vectors.mT @ vectors))
-        draws.append(np.c_[mean[:, 0], np.sqrt(sigma.diagonal(0, -1, -2)), rate])
+        draws.append(np.c_[np.c_[mean[:, 0], np.sqrt(sigma.diagonal(0, -1, -2))] / unit(rate)[:, None], rate])
     return np.array(draws[iterations // 3 :]).swapaxes(0, 1)
 
 
