@@ -29,9 +29,9 @@ def test_careless_people_land_in_their_rows_and_a_new_threshold_reaches_everyone
     version = add_study(from_template("triplet", quality=RULES, eligibility=[]))
     people = [person for _, person in simulate(database, version, 40, seed=2, careless=0.6)]
     choices = StudyData(database, version, True).finishers().cells("triplets_choices")
-    # A careful person who would never give up time chooses B throughout, and no rule can tell them apart.
-    never_trade = ["C" not in made for made in choices]
-    habits = Counter(p.habit or "flatliner" * flat for p, flat in zip(people, never_trade, strict=True))
+    # A careful person who always or never gives up time keeps to one side, and no rule can tell them apart.
+    one_sided = [len({task[1] for task in made.split()}) == 1 for made in choices]
+    habits = Counter(p.habit or "flatliner" * flat for p, flat in zip(people, one_sided, strict=True))
     expected = {
         "Speed on choice tasks": habits["speeder"],
         "Inverse traffic lights": habits["inattentive"],
