@@ -1,3 +1,6 @@
+import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import hypothesis
@@ -14,6 +17,22 @@ hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None
 )
 hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rscript(tmp_path):
+    """Runs R code in the test's folder, and gives the numbers that it prints."""
+    if not shutil.which("Rscript"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("R is not installed")
+
+    def run(code):
+        done = subprocess.run(
+            ["Rscript", "-e", f"options(digits = 15); {code}"], cwd=tmp_path, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        return [float(word.replace("NA", "nan")) for word in done.stdout.split()]
+
+    return run
 
 
 @pytest.fixture(scope="session")

@@ -11,6 +11,9 @@ from app.survey.forms import Form, Message
 from app.survey.person import Person
 from app.survey.task import Column, Task
 
+STATE_COLUMNS = {"state_a": "State A", "state_b": "State B"}
+TASK_COLUMNS = {"task": "The task's number in its block", "position": "When it was shown, from 1"}
+
 
 class ChoiceTask(Task):
     """Shows the person's block in an order of their own. A task has one page for each of `halves`."""

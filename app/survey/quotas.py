@@ -19,7 +19,7 @@ def _span(pattern: str) -> tuple[float, float] | None:
     return None
 
 
-def _fits(pattern: str, reply: object) -> bool:
+def fits(pattern: str, reply: object) -> bool:
     text, wanted = ("".join(str(part).split()).casefold() for part in (reply, pattern))
     if text == wanted or (wanted.endswith("*") and text.startswith(wanted[:-1])):
         return True
@@ -43,7 +43,7 @@ class Cell(NamedTuple):
     def holds(self, replies: list[Reply]) -> bool:
         given = [reply if isinstance(reply, list) else [reply] for reply in replies]
         return all(
-            any(_fits(pattern, one) for pattern in alternatives for one in reply if one is not None)
+            any(fits(pattern, one) for pattern in alternatives for one in reply if one is not None)
             for alternatives, reply in zip(self.patterns, given, strict=True)
         )
 
@@ -81,7 +81,7 @@ class Quota(Frozen):
                 (asked[name] for name in self.questions), cell.patterns, strict=True
             ):
                 for pattern in alternatives:
-                    known = any(_fits(pattern, code) for code in question.codes)
+                    known = any(fits(pattern, code) for code in question.codes)
                     if not (
                         known
                         or isinstance(question, FreeText)

@@ -21,7 +21,7 @@ from app.survey.tasks.questions import Questions
 
 PARTICIPANT_COLUMNS = (
     Column("respondent", "The participant's number"),
-    Column("simulated", "1 for a simulated person, 0 for a real one"),
+    Column("simulated", "1 for a simulated person, 0 for a real one", codes={"0": "Real", "1": "Simulated"}),
     Column("status", "How far they got"),
     Column("version", "The version of the study that they saw"),
     Column("arm", "The arm of the study"),

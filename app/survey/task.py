@@ -1,8 +1,8 @@
 """The contract of a task type. An instance is one step of a study, and its fields are the step's settings."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
-from typing import ClassVar, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import ClassVar, Literal, NamedTuple
 
 from app.health.instrument import Instrument
 from app.model import Frozen, Identifier
@@ -17,6 +17,10 @@ class Column(NamedTuple):
     label: str
     private: bool = False
     """It could identify someone, so it stays out of downloads unless it is asked for."""
+    codes: Mapping[str, str] = {}
+    """What its values mean."""
+    kind: Literal["", "rating", "own_vas"] = ""
+    """Where the description of the sample shows it."""
 
 
 class Task(Frozen):
@@ -76,9 +80,9 @@ class Task(Frozen):
     def record(self, context: Context) -> Json:
         """Values for those columns, from whichever of the step's pages are answered."""
 
-    def row_columns(self) -> list[str]:
-        """For a step that gives several rows per person: its own table's columns, after `respondent`."""
-        return []
+    def row_columns(self) -> dict[str, str]:
+        """For a step that gives several rows per person: its own table's columns and their labels."""
+        return {}
 
     def rows(self, context: Context) -> Iterable[Json]:
         return ()

@@ -6,10 +6,26 @@ from app.health.instrument import Instrument
 from app.methods.design import DURATION_COLUMNS, Kind
 from app.methods.logit import Choices
 from app.tables.designs import read_years
-from app.tables.table import Table
+from app.tables.table import Slot, Table
 
 PAIR_COLUMNS = ("respondent", "state_a", "state_b", "choice")
 TRIPLET_COLUMNS = ("respondent", "state_a", "state_b", "years", "years_c", "choice_ab", "choice_bc")
+
+
+_TASK = {"respondent": Slot("Respondent"), "state_a": Slot("State A"), "state_b": Slot("State B")}
+PAIR_SLOTS = _TASK | {
+    "choice": Slot("The choice, A or B"),
+    "years_a": Slot("Years in state A", False),
+    "years_b": Slot("Years in state B", False),
+    "task": Slot("The task's number in its block", False),
+}
+TRIPLET_SLOTS = _TASK | {
+    "years": Slot("Years in A and in B"),
+    "years_c": Slot("Years in full health (C)"),
+    "choice_ab": Slot("The first choice, A or B"),
+    "choice_bc": Slot("The second choice, B or C"),
+    "task": PAIR_SLOTS["task"],
+}
 
 
 def read_choices(table: Table, instrument: Instrument, triplets: bool) -> tuple[Choices, dict[str, int]]:

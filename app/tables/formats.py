@@ -82,15 +82,20 @@ def _fit(sample: str, delimiter: str) -> tuple[int, int]:
     return max(((count, width) for width, count in widths.items()), default=(0, 0))
 
 
+def check_unzipped_size(source: Source) -> None:
+    with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNZIPPED_BYTES:
+            raise InputError(
+                f"{source.name}: unzips to more than the limit of {MAX_UNZIPPED_BYTES // 10**6:,} MB"
+            )
+
+
 def _workbook(source: Source) -> Iterator[Grid]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
         if source.content.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-                if sum(entry.file_size for entry in archive.infolist()) > MAX_UNZIPPED_BYTES:
-                    limit = MAX_UNZIPPED_BYTES // 10**6
-                    raise InputError(f"{source.name}: unzips to more than the limit of {limit:,} MB")
+            check_unzipped_size(source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
         names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
         for name in names:
@@ -98,7 +103,8 @@ def _workbook(source: Source) -> Iterator[Grid]:
             if sheet.total_height * sheet.total_width > MAX_CELLS:
                 raise too_many_cells(source)
             rows = ([cell_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False))
-            notes = (f"{source.name} has several sheets; '{name}' was read.",) if len(names) > 1 else ()
+            others = set(names) - {name, "Codebook"}
+            notes = (f"{source.name} has several sheets; '{name}' was read.",) if others else ()
             yield Grid(enumerate(rows, start=1), ".", notes=notes)
     except (CalamineError, zipfile.BadZipFile, NotImplementedError, OSError) as error:
         raise InputError(f"{source.name}: is not a readable workbook: {error}") from None
@@ -115,11 +121,16 @@ def _labelled(source: Source, function: str, program: str) -> Grid:
         data, about = read(io.BytesIO(source.content), output_format="dict")
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
         raise InputError(f"{source.name}: is not a readable {program} file: {error}") from None
+    names = {name: name for name in data}
+    for name, label in about.column_names_to_labels.items():
+        # Qalibrate's downloads keep there a name that the format forbids.
+        if re.match(r"v\d+_", name) and (original := re.match(r"\[(.+?)\]( |$)", label or "")):
+            names[name] = original[1]
     labels = {
-        name: {cell_text(code): label for code, label in codes.items()}
+        names[name]: {cell_text(code): label for code, label in codes.items()}
         for name, codes in about.variable_value_labels.items()
     }
     cases: Iterable[Any] = zip(*data.values(), strict=True)
     # These programs number the cases from 1, and show the names apart.
-    rows = enumerate([cell_text(cell) for cell in row] for row in chain([list(data)], cases))
+    rows = enumerate([cell_text(cell) for cell in row] for row in chain([list(names.values())], cases))
     return Grid(rows, ".", labels=labels)

@@ -10,10 +10,30 @@ from app.health.library import builtin_instrument, instrument_names
 from app.health.states import Floats
 from app.methods.opuf_group import Answers
 from app.tables.documents import causes, describe
-from app.tables.table import Table, key
+from app.tables.table import Slot, Table, key
 
 ANCHORS = ("dead_state", "worst_vas", "dead_vas")
 COLUMNS = ("respondent", "rating_2", *ANCHORS)
+
+
+def slots(instrument: Instrument) -> dict[str, Slot]:
+    apart = "Ratings, if each dimension had its own scale"
+    return {
+        "respondent": Slot("Respondent"),
+        **{f"weight_{d.id}": Slot(f"Weight of {d.id}") for d in instrument.dimensions},
+        **{
+            f"rating_{n}": Slot(f"Rating of level {n}", False) for n in range(2, max(instrument.level_counts))
+        },
+        "dead_state": Slot("The state that equals dead", False),
+        "worst_vas": Slot("The worst state, above dead", False),
+        "dead_vas": Slot("Dead, above the worst state", False),
+        **{
+            f"rating_{d.id}_{n}": Slot(f"Rating of {d.id}{n}", False, apart)
+            for d in instrument.dimensions
+            for n in range(2, len(d.levels))
+        },
+        **{f"rank_{d.id}": Slot(f"Rank of {d.id}", False, "Ranks") for d in instrument.dimensions},
+    }
 
 
 def read_opuf(table: Table, instrument: Instrument) -> Answers:

@@ -5,7 +5,7 @@ import io
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
 
@@ -23,13 +23,24 @@ class Sheet:
     """Called for each pass, so that a large sheet is never held in memory."""
     labels: Mapping[str, str] = field(default_factory=dict)
     """What the columns mean."""
+    codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """What their values mean, by column."""
+    size: int | None = None
+    """The number of rows, if it is known and may be large."""
 
     @classmethod
     def of(cls, table: Table) -> "Sheet":
-        return cls(list(table.columns), lambda: zip(*table.columns.values(), strict=True))
+        return cls(list(table.columns), lambda: zip(*table.columns.values(), strict=True), size=len(table))
 
     def with_column(self, name: str, value: object) -> "Sheet":
-        return Sheet([*self.header, name], lambda: ([*row, value] for row in self.rows()), self.labels)
+        return replace(self, header=[*self.header, name], rows=lambda: ([*row, value] for row in self.rows()))
+
+    def codebook(self) -> "Sheet":
+        def values(name: str) -> str:
+            return "; ".join(f"{code} = {words}" for code, words in self.codes.get(name, {}).items())
+
+        header = ("variable", "label", "values")
+        return Sheet(header, lambda: ((name, self.labels.get(name), values(name)) for name in self.header))
 
     def table(self, name: str) -> Table:
         return Table.of_rows(name, self.header, self.rows())

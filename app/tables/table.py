@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from functools import cache, cached_property, partial
 from itertools import chain
-from typing import Any, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from app.errors import InputError
 from app.health.instrument import Instrument, State
 from app.health.states import Floats, States
+from app.model import Frozen
 from app.tables.numbers import decimal_marks, is_missing, parse_number
 
 T = TypeVar("T")
@@ -45,6 +46,23 @@ def whole(cell: str) -> str:
     return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", cell)
 
 
+class Slot(NamedTuple):
+    """A column of a layout, to which one of a user's is matched."""
+
+    label: str
+    required: bool = True
+    group: str = ""
+    """A heading for columns that few files have."""
+
+
+class Conventions(Frozen):
+    """What a copy of a table as CSV would lose."""
+
+    decimal_mark: str | None = None
+    likely_mark: str | None = None
+    labels: Mapping[str, Mapping[str, str]] = {}
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     name: str
@@ -59,6 +77,10 @@ class Table:
     """Stata's and SPSS's value labels, by column and code."""
     notes: tuple[str, ...] = ()
     """What the reader had to assume."""
+    spelled: Mapping[str, str] = field(default_factory=dict)
+    """The file's own names of renamed columns, for messages."""
+    origin: "Table | None" = None
+    """The table from which these rows were taken."""
 
     @classmethod
     def of_rows(cls, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Self:
@@ -97,7 +119,8 @@ class Table:
 
     def error(self, message: str, row: int | np.integer[Any] | None = None, column: str = "") -> InputError:
         place = "" if row is None else f", row {self.lines[int(row)]}"
-        place += f", column {self.find(column) or column}" if column else ""
+        column = column and (self.find(column) or column)
+        place += f", column {self.spelled.get(column, column)}" if column else ""
         return InputError(f"{self.name}{place}: {message}")
 
     def refuse(self, wrong: NDArray[np.bool_], column: str, message: str) -> None:
@@ -140,7 +163,8 @@ class Table:
     def _mark(self, name: str, doubtful: str) -> str | None:
         if self.decimal_mark:
             return self.decimal_mark
-        marks = decimal_marks(set(self.cells(name))) or self._marks_anywhere
+        file = self.origin or self
+        marks = decimal_marks(set(file.cells(name))) or file._marks_anywhere
         return next(iter(marks)) if len(marks) == 1 else doubtful if doubtful == self.likely_mark else None
 
     @cached_property
@@ -195,9 +219,55 @@ class Table:
             raise self.error(f"this {what} is also in row {earlier}", repeats[0], column)
 
     def select(self, keep: NDArray[np.bool_]) -> Self:
-        rows = np.flatnonzero(keep).tolist()
+        return self if keep.all() else self._take(np.flatnonzero(keep).tolist())
+
+    def _take(self, rows: list[int]) -> Self:
         columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
-        return replace(self, columns=columns, lines=[self.lines[row] for row in rows])
+        # The whole file may settle a decimal mark that these rows alone do not.
+        return replace(
+            self, columns=columns, lines=[self.lines[row] for row in rows], origin=self.origin or self
+        )
+
+    def first_rows(self, column: str, ids: Sequence[str] | None = None, constant: Iterable[str] = ()) -> Self:
+        """One row for each id, or for these. The `constant` columns must not differ between an id's rows."""
+        found, owner = self.groups(column)
+        first = np.unique(owner, return_index=True)[1]
+        for name in constant:
+            places = self.distinct(name)[1]
+            self.refuse(
+                places != places[first][owner], name, f"it must be the same in all rows of a {column}"
+            )
+        if len(found) == len(self) and found == (ids or found):
+            return self
+        rows = dict(zip(found, first.tolist(), strict=True))
+        return self._take([rows[one] for one in (found if ids is None else ids)])
+
+    def renamed(self, wanted: Mapping[str, str]) -> Self:
+        """`wanted` gives the column for each new name, or nothing. Others that bear such a name make way."""
+        new_names, taken = (
+            {str(self.find(old)): new for new, old in wanted.items() if old},
+            set(map(key, wanted)),
+        )
+        names = {
+            old: new_names.get(old) or (f"unmatched_{old}" if key(old) in taken else old)
+            for old in self.columns
+        }
+        return replace(
+            self,
+            columns={names[old]: cells for old, cells in self.columns.items()},
+            labels={names[old]: codes for old, codes in self.labels.items() if old in names},
+            spelled={new: old for old, new in names.items()},
+            origin=None,
+        )
+
+    @property
+    def conventions(self) -> Conventions:
+        marks = set() if self.decimal_mark else (self.origin or self)._marks_anywhere
+        likely = next(iter(marks)) if len(marks) == 1 else self.likely_mark
+        return Conventions(decimal_mark=self.decimal_mark, likely_mark=likely, labels=self.labels)
+
+    def following(self, conventions: Conventions) -> Self:
+        return replace(self, **dict(conventions))
 
 
 def parse_state(cell: str, instrument: Instrument) -> State:

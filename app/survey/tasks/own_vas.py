@@ -27,7 +27,7 @@ class OwnVas(Task):
         )
 
     def columns(self, instrument: Instrument) -> list[Column]:
-        return [Column(self.id, "Own health, from 0 (worst) to 100 (best)")]
+        return [Column(self.id, "Own health, from 0 (worst) to 100 (best)", kind="own_vas")]
 
     def record(self, context: Context) -> Json:
         return {self.id: self.given(context).get("vas")}

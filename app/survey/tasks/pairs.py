@@ -5,7 +5,7 @@ from typing import Literal
 
 from app.methods.design import DURATION_COLUMNS, Kind
 from app.model import Identifier
-from app.survey.choice_task import ChoiceTask
+from app.survey.choice_task import STATE_COLUMNS, TASK_COLUMNS, ChoiceTask
 from app.survey.context import Context, Json
 from app.survey.person import Person
 
@@ -24,16 +24,11 @@ class Pairs(ChoiceTask):
     def kind(self) -> Kind:
         return "timed_pairs" if self.duration else "pairs"
 
-    def row_columns(self) -> list[str]:
-        return [
-            "state_a",
-            "state_b",
-            *DURATION_COLUMNS[self.kind],
-            "choice",
-            "task",
-            "position",
-            "seconds_task",
-        ]
+    def row_columns(self) -> dict[str, str]:
+        years = {name: f"Years in state {name[-1].upper()}" for name in DURATION_COLUMNS[self.kind]}
+        return (
+            STATE_COLUMNS | years | {"choice": "A or B"} | TASK_COLUMNS | {"seconds_task": "Time on the task"}
+        )
 
     def rows(self, context: Context) -> Iterator[Json]:
         for shown, (choice,), (seconds,) in self.answered(context):

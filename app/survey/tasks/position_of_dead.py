@@ -87,6 +87,7 @@ class PositionOfDead(Task):
             Column("worst_vas", "The worst state between dead (0) and full health (100)"),
             Column("dead_vas", "Dead between the worst state (0) and full health (100)"),
             Column("dead_declined", "Declined the questions about death"),
+            Column("seconds_dead_scale", "Time on the Dead-VAS, which is part of this step's"),
         ]
 
     def record(self, context: Context) -> Json:
@@ -97,7 +98,7 @@ class PositionOfDead(Task):
             if answer.value.get("declined"):
                 record["dead_declined"] = "yes"
             elif "scale" in answer.shown:
-                record |= answer.value
+                record |= answer.value | {"seconds_dead_scale": answer.seconds}
             elif state := _equal_to_dead(answer):
                 record["dead_state"] = state
         return record

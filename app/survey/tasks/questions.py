@@ -10,7 +10,7 @@ from app.model import Markdown, Text
 from app.survey.context import Context, Json
 from app.survey.forms import Form
 from app.survey.person import Person
-from app.survey.questions import AnyQuestion, FreeText, Question, Reply
+from app.survey.questions import DECLINED, AnyQuestion, FreeText, Likert, Question, Reply
 from app.survey.task import Column, Task
 
 
@@ -70,7 +70,13 @@ class Questions(Task):
         return {question.id: value.get(question.field) for question in self.questions}
 
     def columns(self, instrument: Instrument) -> list[Column]:
-        return [Column(q.id, q.text, private=isinstance(q, FreeText)) for q in self.questions]
+        def column(question: Question) -> Column:
+            codes = {option.value: option.label for option in question.choices}
+            codes |= {DECLINED: "Prefer not to say"} if codes and question.prefer_not_to_say else {}
+            kind: Literal["rating", ""] = "rating" if isinstance(question, Likert) else ""
+            return Column(question.id, question.text, isinstance(question, FreeText), codes, kind)
+
+        return list(map(column, self.questions))
 
     def record(self, context: Context) -> Json:
         return {name: "|".join(r) if isinstance(r, list) else r for name, r in self.replies(context).items()}

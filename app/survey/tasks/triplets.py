@@ -5,7 +5,7 @@ from typing import Literal
 
 from app.methods.design import Kind
 from app.model import Identifier
-from app.survey.choice_task import ChoiceTask
+from app.survey.choice_task import STATE_COLUMNS, TASK_COLUMNS, ChoiceTask
 from app.survey.context import Context, Json
 from app.survey.person import Person
 
@@ -21,9 +21,18 @@ class Triplets(ChoiceTask):
     def kind(self) -> Kind:
         return "triplets"
 
-    def row_columns(self) -> list[str]:
-        shown = ["task", "state_a", "state_b", "years", "years_c"]
-        return [*shown, "choice_ab", "choice_bc", "position", "seconds_ab", "seconds_bc"]
+    def row_columns(self) -> dict[str, str]:
+        return {
+            "task": TASK_COLUMNS["task"],
+            **STATE_COLUMNS,
+            "years": "Years in A and in B",
+            "years_c": "Years in full health (C)",
+            "choice_ab": "The first choice, A or B",
+            "choice_bc": "The second choice, B or C",
+            "position": TASK_COLUMNS["position"],
+            "seconds_ab": "Time on the first choice",
+            "seconds_bc": "Time on the second choice",
+        }
 
     def rows(self, context: Context) -> Iterator[Json]:
         names = ("choice_ab", "choice_bc", "seconds_ab", "seconds_bc")

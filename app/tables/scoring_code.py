@@ -1,0 +1,106 @@
+"""A value set as a function in R, Stata or Python. A state that is missing or not valid scores as missing."""
+
+import json
+import textwrap
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+from app import __version__
+from app.health.value_set import ValueSet
+
+Language = Literal["R", "do", "py"]
+LANGUAGES: dict[Language, str] = {"R": "R", "do": "Stata", "py": "Python"}
+
+
+def scoring_code(value_set: ValueSet, language: Language) -> str:
+    about = [
+        f"{value_set.name}: {value_set.instrument.name}. {value_set.citation} {value_set.caveat}",
+        f"A state is one digit each for {', '.join(value_set.instrument.dimension_ids)}.",
+        f"Written by Qalibrate {__version__}.",
+    ]
+    # Users named the set. A line break would end the comment, and in Stata so would /* or ///.
+    words = (" ".join("".join(c if c.isprintable() else " " for c in line).split()) for line in about)
+    if language == "do":
+        words = (line.replace("/*", "/ *").replace("//", "/ / ") for line in words)
+    comments = "".join(f"{'*' if language == 'do' else '#'} {line}\n" for line in words)
+    # The first two lines of a Python file could declare an encoding.
+    return "#\n#\n" * (language == "py") + comments + "\n" + _WRITERS[language](value_set)
+
+
+def _pattern(value_set: ValueSet) -> str:
+    return "".join(f"[1-{count}]" for count in value_set.instrument.level_counts)
+
+
+def _terms(value_set: ValueSet) -> dict[str, list[float]]:
+    """Each dimension's coefficients, from level 1."""
+    rest = iter(value_set.coefficients.tolist())
+    return {d.id: [0.0, *(next(rest) for _ in d.levels[1:])] for d in value_set.instrument.dimensions}
+
+
+def _listed(numbers: Iterable[float], indent: str = "") -> str:
+    text = ", ".join(map(repr, numbers))
+    return (
+        f"\n{textwrap.indent(textwrap.fill(text, 90), indent)}\n{indent[: len(indent) // 2]}"
+        if indent
+        else text
+    )
+
+
+def _r(value_set: ValueSet) -> str:
+    terms = ",\n".join(
+        f"    {json.dumps(d)} = c({_listed(levels)})" for d, levels in _terms(value_set).items()
+    )
+    return f"""score_states <- function(state) {{
+  terms <- list(
+{terms}
+  )
+  code <- if (is.numeric(state)) sprintf("%.15g", state) else gsub("[[:space:]]", "", state)
+  code[!grepl("^{_pattern(value_set)}$", code)] <- NA
+  value <- 1
+  for (d in seq_along(terms)) value <- value + terms[[d]][as.integer(substr(code, d, d))]
+  value
+}}
+"""
+
+
+def _python(value_set: ValueSet) -> str:
+    terms = "".join(f"    {json.dumps(d)}: [{_listed(levels)}],\n" for d, levels in _terms(value_set).items())
+    return f'''import re
+
+TERMS = {{
+{terms}}}
+
+
+def score_state(state):
+    code = "".join(str(state).split()).removesuffix(".0")
+    if not re.fullmatch("{_pattern(value_set)}", code):
+        return None
+    return 1 + sum(levels[int(digit) - 1] for levels, digit in zip(TERMS.values(), code))
+'''
+
+
+def _stata(value_set: ValueSet) -> str:
+    lines = "".join(
+        f"    quietly replace `generate' = `generate' + ({term!r}) if substr(`code', {d}, 1) == \"{level}\"\n"
+        for d, levels in enumerate(_terms(value_set).values(), start=1)
+        for level, term in enumerate(levels[1:], start=2)
+    )
+    return f"""* Use: score_states state, generate(utility)
+capture program drop score_states
+program define score_states
+    version 13
+    syntax varname, GENerate(name)
+    tempvar code
+    capture confirm string variable `varlist'
+    if _rc {{
+        quietly generate `code' = string(`varlist', "%18.0g")
+    }}
+    else {{
+        quietly generate `code' = subinstr(`varlist', " ", "", .)
+    }}
+    quietly generate double `generate' = 1 if regexm(`code', "^{_pattern(value_set)}$")
+{lines}end
+"""
+
+
+_WRITERS: dict[Language, Callable[[ValueSet], str]] = {"R": _r, "py": _python, "do": _stata}
