@@ -29,6 +29,10 @@ class Choices:
     years: Floats  # (n, 2), or (n, 0) for plain pairs
     first_chosen: NDArray[np.intp]  # (n, 2) for triplets, else (n, 1): 1, 0, or −1 if unanswered
 
+    def of_people(self, members: NDArray[np.bool_]) -> "Choices":
+        """Only the answers of some; everyone keeps their place."""
+        return replace(self, first_chosen=np.where(members[self.person, None], self.first_chosen, -1))
+
     @cached_property
     def observations(self) -> tuple[Comparisons, NDArray[np.intp], NDArray[np.intp]]:
         """The answered comparisons, whether the first side was chosen, and by whom."""
@@ -44,9 +48,10 @@ class Choices:
         return answered, self.first_chosen.ravel()[keep], self.person.repeat(self.first_chosen.shape[1])[keep]
 
 
-def fit_logit(choices: Choices, rate: float | None = None) -> Estimate:
-    """With durations the last parameter is the rate, estimated unless one is given."""
+def fit_logit(choices: Choices, rate: float | None = None, weights: Floats | None = None) -> Estimate:
+    """With durations the last parameter is the rate, estimated unless given. `weights` is (people,)."""
     comparisons, chosen, person = choices.observations
+    weight = np.ones(len(person)) if weights is None else weights[person]
     if not len(chosen):
         raise TooLittleData("There are no answered choices.")
     names, timed = comparisons.names, choices.kind != "pairs"
@@ -54,9 +59,9 @@ def fit_logit(choices: Choices, rate: float | None = None) -> Estimate:
     def evaluate(free: Floats, fixed: Sequence[float] = ()) -> Evaluation:
         advantage, gradient = comparisons.advantage(np.r_[free, fixed])
         chance, gradient = logistic(advantage), gradient[:, : len(free)]
-        height = -np.logaddexp(0, np.where(chosen, -advantage, advantage)).sum()
-        information = (gradient.T * (chance * (1 - chance))) @ gradient
-        return Evaluation(float(height), gradient * (chosen - chance)[:, None], information)
+        height = -np.logaddexp(0, np.where(chosen, -advantage, advantage)) @ weight
+        information = (gradient.T * (weight * chance * (1 - chance))) @ gradient
+        return Evaluation(float(height), gradient * (weight * (chosen - chance))[:, None], information)
 
     # At zero coefficients the rate has no effect, so it is held until they are found.
     held = [0.1 if rate is None else rate] if timed else []

@@ -116,15 +116,28 @@ def aggregator(people: PersonalSets, aggregate: Aggregate) -> Callable[[Floats],
 
 
 def group_set(
-    people: PersonalSets, weights: Floats, aggregate: Aggregate = "mean", resamples: int = 0, seed: int = 0
+    people: PersonalSets,
+    weights: Floats,
+    aggregate: Aggregate = "mean",
+    resamples: int = 0,
+    seed: int = 0,
+    reweigh: Callable[[Floats], Floats] | None = None,
 ) -> ValueSet:
-    """From usable people with positive (n,) weights. With resamples, and two people, it has intervals."""
+    """From usable people with positive (n,) weights. With resamples, and two people, it has intervals.
+
+    `reweigh` turns a resample's counts into its weights, where those are not just the product.
+    """
     statistic = aggregator(people, aggregate)
     value_set = ValueSet(people.instrument, statistic(weights[None])[0])
     if resamples < 2 or len(weights) < 2:
         return value_set
     return value_set.with_draws(
-        bootstrap(lambda counts: statistic(counts * weights), len(weights), resamples, seed)
+        bootstrap(
+            lambda counts: statistic(reweigh(counts) if reweigh else counts * weights),
+            len(weights),
+            resamples,
+            seed,
+        )
     )
 
 
