@@ -48,14 +48,14 @@ def installation(database_url=None):
 
 
 @contextmanager
-def server(settings, *options):
-    """`qalibrate serve` as a process of its own; yields its address."""
+def server_process(settings, *options):
+    """`qalibrate serve` as a process of its own; yields its address, and the process."""
     port = free_port()
     command = [sys.executable, "-m", "app", "serve", "--port", str(port), *options]
     variables = os.environ | {"QALIBRATE_DATABASE_URL": settings.database}
     with subprocess.Popen(command, env=variables, stdout=subprocess.DEVNULL) as process:
         try:
             wait_until_listening(port, process)
-            yield f"http://127.0.0.1:{port}"
+            yield f"http://127.0.0.1:{port}", process
         finally:
             process.terminate()

@@ -17,7 +17,7 @@ from app.fieldwork.editing import find_study
 from app.methods.design import Priors
 from app.methods.design_settings import DesignSettings
 from app.store import jobs
-from benchmarks.common import installation, measure, server
+from benchmarks.common import installation, measure, server_process
 from tests.support.participant import Participant
 
 
@@ -42,7 +42,7 @@ def search(priors):
 
 
 def pages_during_a_job():
-    with installation() as (settings, database), server(settings) as address:
+    with installation() as (settings, database), server_process(settings) as (address, _):
         version = find_study(database, "triplet-demo")
         priors = Priors.neutral(version.study.instrument, True)
         job_id = request_design(database, version, DesignSettings(effort=2), priors, "even steps", None)

@@ -1,12 +1,13 @@
 """Results of the pooled logit, for pairs and split triplets."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
+from app.analysis.precision import precision_sections
 from app.analysis.result import (
     Block,
+    Download,
     Facts,
     Grid,
     Result,
@@ -17,30 +18,31 @@ from app.analysis.result import (
     p_value,
     provenance,
 )
+from app.analysis.subgroups import with_subgroups
 from app.analysis.value_set_views import (
     coefficient_grid,
     disorder_warnings,
     state_section,
     value_set_downloads,
 )
-from app.errors import InputError
+from app.analysis.weighting import Sample, SampleOptions
+from app.errors import InputError, TooLittleData
 from app.health.instrument import Instrument
 from app.health.value_set import Z_95, ValueSet
 from app.methods.likelihood import Estimate
 from app.methods.logit import fit_logit, qaly_scale
 from app.methods.mixed_logit import Rate
-from app.model import Frozen, Seed
 from app.survey.context import Json
+from app.tables.choice_layouts import apollo_layout, long_layout
 from app.tables.choices import read_choices
 from app.tables.table import Table
 
 FEW_CLUSTERS = 50
 
 
-class LogitOptions(Frozen):
+class LogitOptions(SampleOptions):
     rate: Rate | None = None
     """Fix the yearly discount rate, as a fraction; 0 is linear time. If empty, it is estimated."""
-    seed: Seed = 0
 
 
 def few_people_warnings(estimate: Estimate) -> list[str]:
@@ -61,7 +63,17 @@ def logit_result(table: Table, instrument: Instrument, options: LogitOptions, *,
     timed = choices.kind != "pairs"
     if options.rate is not None and not timed:
         raise InputError("rate: these pairs have no durations to discount")
-    estimate = fit_logit(choices, options.rate)
+    if not choices.respondents:
+        raise TooLittleData("There are no answered choices.")
+    sample = Sample.of(table, choices.respondents, options)
+    estimate = fit_logit(choices, options.rate, sample.weights)
+
+    def scaled(estimate: Estimate, seed: int) -> ValueSet:
+        if timed:
+            return qaly_scale(instrument, estimate, seed)
+        return ValueSet(instrument, estimate.theta, anchored=False).with_covariance(estimate.covariance, seed)
+
+    value_set = scaled(estimate, options.seed)
     data = provenance("triplets" if triplets else "pairs", options) | {
         "model": "logit",
         "respondents": estimate.clusters,
@@ -73,7 +85,6 @@ def logit_result(table: Table, instrument: Instrument, options: LogitOptions, *,
     facts += [("Log likelihood", fixed(estimate.log_likelihood, 1)), *left_out_facts(excluded)]
     raw: list[Block] = []
     if timed:
-        value_set = qaly_scale(instrument, estimate, options.seed)
         data |= {"worst": value_set.worst} | _time_json(estimate, options)
         facts[1:1] = [("Worst state", fixed(value_set.worst)), *_time_facts(data)]
         rows = [
@@ -81,15 +92,14 @@ def logit_result(table: Table, instrument: Instrument, options: LogitOptions, *,
             for n, b, se in zip(estimate.names, estimate.theta, estimate.se, strict=True)
         ]
         raw.append(Grid("Raw estimates", ("Parameter", "Estimate", "SE"), rows))
-    else:
-        latent = ValueSet(instrument, estimate.theta).with_covariance(estimate.covariance, options.seed)
-        value_set = replace(latent, anchored=False)
     data["coefficients"] = coefficients_json(value_set)
 
     errors = "Errors are clustered by respondent" + (", with delta-method intervals." if timed else ".")
     sections = [
         Section("Pooled logit", [Facts(facts), coefficient_grid(value_set, errors)]),
         state_section(value_set),
+        *sample.sections,
+        *precision_sections(value_set, estimate.clusters),
     ]
     rate = "estimated" if options.rate is None else f"fixed at {options.rate:g}"
     methods = (
@@ -100,14 +110,24 @@ def logit_result(table: Table, instrument: Instrument, options: LogitOptions, *,
             f"Time was discounted exponentially, with the rate {rate}, and each term was divided by that of "
             "full health. "
         )
-    return Result(
+    layout = choices, float(estimate.theta[-1]) if timed else 0.0, sample.weights
+    downloads = value_set_downloads(value_set) | {
+        "long": Download("Choices for logitr and clogit (long)", long_layout(*layout)),
+        "apollo": Download("Choices for Apollo (wide)", apollo_layout(*layout)),
+    }
+    result = Result(
         "Value set from choices" if timed else "Latent coefficients from pairs",
-        data,
+        data | sample.json,
         sections + [Section("On the logit's own scale", raw)] * timed,
         value_set,
-        [*table.notes, *few_people_warnings(estimate), *disorder_warnings(value_set)],
-        value_set_downloads(value_set),
-        methods=methods + errors,
+        [*table.notes, *few_people_warnings(estimate), *disorder_warnings(value_set), *sample.warnings],
+        downloads,
+        methods=methods + errors + sample.methods,
+    )
+    return with_subgroups(
+        result,
+        sample,
+        lambda who, seed: scaled(fit_logit(choices.of_people(who), options.rate, sample.weights), seed),
     )
 
 

@@ -52,7 +52,11 @@ class Filter(NamedTuple):
         if self.test in ("=", "!="):
             cells, places = table.distinct(self.column)
             wanted = self.value.casefold()
-            equal = np.array([wanted in whole(cell).casefold().split("|") for cell in cells], dtype=bool)
+            labels = table.labels.get(table.find(self.column) or "", {})
+            spellings = (
+                [*whole(cell).casefold().split("|"), labels.get(cell, cell).casefold()] for cell in cells
+            )
+            equal = np.array([wanted in one for one in spellings], dtype=bool)
             return np.asarray(
                 (equal if self.test == "=" else ~equal & np.array(list(map(bool, cells)), bool))[places]
             )
@@ -93,10 +97,12 @@ def matching(table: Table, filters: Iterable[Filter]) -> NDArray[np.bool_]:
 
 def groups(table: Table, column: str) -> list[list[Filter]]:
     """The column's values or, for a number with many, its thirds. Empty if it makes no groups."""
-    cells = [whole(cell) for cell in table.distinct(column)[0] if not is_missing(cell) or cell == "none"]
+    labels = table.labels.get(table.find(column) or "", {})
+    given = [cell for cell in table.distinct(column)[0] if not is_missing(cell) or cell == "none"]
+    cells = [labels.get(cell) or whole(cell) for cell in given]
     values = Counter({part.casefold(): part for cell in reversed(cells) for part in cell.split("|")}.values())
     numbers = numeric(table, column)
-    if len(np.unique(numbers := numbers[~np.isnan(numbers)])) > 7:
+    if len(np.unique(numbers := numbers[~np.isnan(numbers)])) > 7 and len(labels) <= 7:
         low, high = (f"{cut:.15g}" for cut in np.percentile(numbers, [100 / 3, 200 / 3], method="lower"))
         middle = [[Filter(column, ">", low), Filter(column, "<=", high)]] * (low != high)
         return [[Filter(column, "<=", low)], *middle, [Filter(column, ">", high)]]

@@ -8,9 +8,15 @@ from typing import Any
 from app.analysis.choices import LogitOptions, logit_result
 from app.analysis.opuf import OpufOptions, opuf_result
 from app.analysis.result import Result
+from app.errors import InputError
+from app.health.instrument import Instrument
 from app.model import Frozen
 from app.tables import choices, opuf
-from app.tables.table import Table
+from app.tables.table import Slot, Table
+
+
+def _instrument_needed(table: Table) -> Instrument:
+    raise InputError("Choose the instrument that the states are on.")
 
 
 @dataclass(frozen=True)
@@ -18,32 +24,49 @@ class Method:
     name: str
     title: str
     columns: tuple[str, ...]
+    """Likely names, by which a file's header is found."""
     options: type[Frozen]
     run: Callable[[Table, Any, Any], Result]
     """Takes the table, the instrument and the options."""
-    steps: tuple[str, ...] = ()
+    steps: tuple[str, ...]
     """The task types whose answers it analyses."""
+    slots: Callable[[Any], dict[str, Slot]]
+    """The columns of its layout, for an instrument."""
+    check: Callable[[Table, Any], object]
+    """Reads a table without fitting it."""
+    instrument_of: Callable[[Table], Instrument | None] = _instrument_needed
+    person: str = "respondent"
+
+
+def _choice_method(name: str, title: str) -> Method:
+    triplets = name == "triplets"
+    return Method(
+        name,
+        title,
+        choices.TRIPLET_COLUMNS if triplets else choices.PAIR_COLUMNS,
+        LogitOptions,
+        partial(logit_result, triplets=triplets),
+        (name,),
+        lambda instrument: choices.TRIPLET_SLOTS if triplets else choices.PAIR_SLOTS,
+        partial(choices.read_choices, triplets=triplets),
+    )
 
 
 METHODS = {
     method.name: method
     for method in (
-        Method("opuf", "OPUF", opuf.COLUMNS, OpufOptions, opuf_result, ("position_of_dead",)),
         Method(
-            "triplets",
-            "Split triplets",
-            choices.TRIPLET_COLUMNS,
-            LogitOptions,
-            partial(logit_result, triplets=True),
-            ("triplets",),
+            "opuf",
+            "OPUF",
+            opuf.COLUMNS,
+            OpufOptions,
+            opuf_result,
+            ("position_of_dead",),
+            opuf.slots,
+            opuf.read_opuf,
+            opuf.instrument_from_columns,
         ),
-        Method(
-            "pairs",
-            "Pairs",
-            choices.PAIR_COLUMNS,
-            LogitOptions,
-            partial(logit_result, triplets=False),
-            ("pairs",),
-        ),
+        _choice_method("triplets", "Split triplets"),
+        _choice_method("pairs", "Pairs"),
     )
 }

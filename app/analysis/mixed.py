@@ -32,8 +32,11 @@ from app.health.states import Floats, sum_terms
 from app.health.value_set import Z_95, ValueSet
 from app.methods.bootstrap import interval
 from app.methods.comparisons import FULL_HEALTH, RATE
-from app.methods.mixed_logit import MixedOptions, Posterior, diagnose
+from app.methods.mixed_logit import MixedOptions, Posterior, diagnose, sample
+from app.methods.progress import Progress
+from app.tables.choices import read_choices
 from app.tables.sheet import Sheet
+from app.tables.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,6 +76,15 @@ def _cells(summary: dict[str, float], digits: int = 3) -> list[str]:
         fixed(summary["se"], digits),
         between(summary["low"], summary["high"], digits),
     ]
+
+
+def fit_mixed_table(
+    table: Table, instrument: Instrument, options: MixedOptions, triplets: bool, progress: Progress
+) -> Result:
+    choices, excluded = read_choices(table, instrument, triplets)
+    return mixed_result(
+        instrument, choices.respondents, excluded, sample(choices, options, progress), options
+    )
 
 
 def mixed_result(

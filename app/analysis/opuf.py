@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
+from app.analysis.heterogeneity import distances_from, heterogeneity
+from app.analysis.opuf_answers import task_sections
+from app.analysis.precision import precision_sections
 from app.analysis.result import (
     Download,
     Facts,
@@ -19,6 +23,7 @@ from app.analysis.result import (
     people,
     provenance,
 )
+from app.analysis.subgroups import members_by_group, with_subgroups
 from app.analysis.value_set_views import (
     curves_chart,
     intervals,
@@ -27,6 +32,7 @@ from app.analysis.value_set_views import (
     state_section,
     value_set_downloads,
 )
+from app.analysis.weighting import Sample, SampleOptions
 from app.errors import TooLittleData
 from app.health.instrument import Instrument
 from app.health.states import Floats
@@ -40,25 +46,22 @@ from app.methods.opuf_group import (
     influence,
     personal_sets,
 )
-from app.model import Frozen, Seed
 from app.tables.opuf import instrument_from_columns, read_opuf
 from app.tables.sheet import Sheet
 from app.tables.table import Table
 
 NOTABLE_INFLUENCE = 0.05
+_BECAUSE = {"no_anchor": "they gave no position of dead"}
 _AGGREGATES = {"mean": "Mean", "median": "Median", "group_anchor": "Group anchor"}
 
 
-class OpufOptions(Frozen):
+class OpufOptions(SampleOptions):
     aggregate: Aggregate = "mean"
     """The mean or median of the personal sets, or the mean scaled set times the mean range."""
     floor: Annotated[float, Field(le=0)] | None = None
     """Rescale each set whose worst state lies below this value, such as -1, to end there."""
-    weights: str | None = None
-    """A column of survey weights."""
     resamples: Annotated[int, Field(ge=0, le=100_000)] = 10_000
     """Bootstrap resamples of the people."""
-    seed: Seed = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +71,13 @@ class OpufFit:
     everyone: PersonalSets
     """One per row of the table, before any floor."""
     used: PersonalSets
-    weights: Floats
-    """Of those used."""
+    sample: Sample
     value_set: ValueSet
+
+    @property
+    def weights(self) -> Floats:
+        """Of those used."""
+        return self.sample.weights
 
 
 def fit_opuf(table: Table, instrument: Instrument | None, options: OpufOptions) -> OpufFit:
@@ -81,13 +88,12 @@ def fit_opuf(table: Table, instrument: Instrument | None, options: OpufOptions) 
         raise TooLittleData(
             f"{table.name}: nobody has usable answers" + (f" ({reasons})" if reasons else " yet")
         )
-    weights = np.ones(len(table))
-    if options.weights:
-        weights = table.numbers(options.weights, optional=True)
-        table.refuse(everyone.usable & ~(weights > 0), options.weights, "a survey weight must be above 0")
-    used, weights = everyone.select(everyone.usable).floored(options.floor), weights[everyone.usable]
-    value_set = group_set(used, weights, options.aggregate, options.resamples, options.seed)
-    return OpufFit(options, answers, everyone, used, weights, value_set)
+    sample = Sample.of(table, list(compress(answers.respondents, everyone.usable)), options)
+    used = everyone.select(everyone.usable).floored(options.floor)
+    value_set = group_set(
+        used, sample.weights, options.aggregate, options.resamples, options.seed, sample.resampled
+    )
+    return OpufFit(options, answers, everyone, used, sample, value_set)
 
 
 def opuf_result(table: Table, instrument: Instrument | None, options: OpufOptions) -> Result:
@@ -116,22 +122,64 @@ def opuf_result(table: Table, instrument: Instrument | None, options: OpufOption
     facts += [(f"Left out: {EXCLUSIONS[name]}", f"{count:,}") for name, count in everyone.excluded.items()]
     facts += [("Kept, with levels out of order", f"{flagged['disordered_ratings']:,}")]
     facts += [("Kept, with the worst state rated as full health", f"{flagged['zero_range']:,}")]
-    return Result(
+    differing, distances = heterogeneity(
+        value_set, used.coefficients, members_by_group(fit.sample), options.seed
+    )
+    result = Result(
         "OPUF value set",
-        data,
+        data | fit.sample.json | distances,
         [
             Section("Group value set", [Facts(facts), _table_3(fit, quantiles), _beside(others, options)]),
             Section("Personal and group curves", [curves_chart(value_set, used.coefficients)]),
             state_section(value_set),
+            *fit.sample.sections,
+            *task_sections(table, fit.answers, everyone),
+            *differing,
+            *precision_sections(value_set, len(fit.weights)),
         ],
         value_set,
-        [*table.notes, *_warnings(fit)],
+        [*table.notes, *_warnings(fit), *fit.sample.warnings],
         {
             **value_set_downloads(value_set),
             "personal-sets": Download("Each person's value set", personal_sheet(fit)),
         },
         Personal(fit.answers.respondents, everyone.floored(options.floor).coefficients, _remarks(everyone)),
+        methods=_methods(fit),
     )
+    return with_subgroups(
+        result,
+        fit.sample,
+        lambda who, seed: group_set(
+            used.select(who), fit.weights[who], options.aggregate, options.resamples, seed
+        ),
+    )
+
+
+def _methods(fit: OpufFit) -> str:
+    options, instrument = fit.options, fit.value_set.instrument
+    combined = {
+        "mean": "the mean of the personal sets",
+        "median": "the median of each coefficient",
+        "group_anchor": "the mean scaled set times the mean range",
+    }
+    text = (
+        f"Personal utility functions for the {instrument.name} were built from each person's level ratings "
+        "and swing weights, and anchored on their own position of dead (OPUF; Schneider et al.). "
+    )
+    for reason, count in fit.everyone.excluded.items():
+        text += f"{people(count)} had to be left out because {_BECAUSE.get(reason, EXCLUSIONS[reason])}. "
+    if options.floor is not None:
+        text += f"Sets whose worst state lay below {options.floor:g} were rescaled to end there. "
+    text += (
+        f"The group's set is {combined[options.aggregate]} of {people(len(fit.weights))}.{fit.sample.methods}"
+    )
+    if fit.value_set.draws is not None:
+        raked = ", each raked again" * bool(fit.sample.raking)
+        text += (
+            f" Intervals are 95% percentile intervals from {options.resamples:,} bootstrap resamples of "
+            f"people{raked} (seed {options.seed})."
+        )
+    return text
 
 
 def _table_3(fit: OpufFit, quantiles: Floats) -> Grid:
@@ -197,15 +245,27 @@ def personal_sheet(fit: OpufFit) -> Sheet:
 
     def rows() -> Iterator[list[object]]:
         worst = np.where(sets.usable, 1 - sets.ranges, np.nan)
+        weights = np.full(len(worst), np.nan)
+        weights[sets.usable] = fit.weights
+        more = np.column_stack([weights, distances_from(fit.value_set, sets.coefficients)])
         for row, coefficients in enumerate(sets.coefficients):
             flags = (int(sets.disordered[row]), int(sets.ranges[row] == 0))
             who = fit.answers.respondents[row]
-            yield [who, *coefficients.tolist(), float(worst[row]), str(sets.exclusion[row]), *flags]
+            yield [
+                who,
+                *coefficients.tolist(),
+                float(worst[row]),
+                str(sets.exclusion[row]),
+                *flags,
+                *more[row].tolist(),
+            ]
 
     labels = {
         "worst": "Value of the worst state",
         "excluded": "Why the person is left out of the group set",
         "disordered_ratings": "1 if some levels were rated out of order",
         "zero_range": "1 if the worst state was put level with full health",
+        "weight": "Survey weight; 1 without weighting",
+        "distance": "Root mean square difference from the group's set, over all states",
     }
     return Sheet(["respondent", *sets.instrument.parameters, *labels], rows, labels)

@@ -28,6 +28,8 @@ class Grid:
     rows: Sequence[Sequence[str]]
     note: str = ""
     text_columns: int = 1
+    headings: Sequence[int] = ()
+    """The rows that head those below them."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ Block = Grid | Facts | Prose | Chart
 class Section:
     title: str
     blocks: Sequence[Block]
+    printed: bool = False
+    """A command prints it too."""
 
 
 @dataclass(frozen=True)
@@ -112,7 +116,7 @@ class Result:
 
         return replace(
             self,
-            sections=[Section(s.title, [*map(marked, s.blocks)]) for s in self.sections],
+            sections=[replace(s, blocks=[*map(marked, s.blocks)]) for s in self.sections],
             downloads={
                 n: replace(d, sheet=d.sheet.with_column("warning", caveat)) for n, d in self.downloads.items()
             },

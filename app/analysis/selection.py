@@ -7,14 +7,17 @@ from functools import cached_property
 from typing import Self
 from urllib.parse import urlencode
 
+from app import __version__
+from app.analysis.archive import Manifest, Recipe
 from app.analysis.cache import Cache
 from app.analysis.filters import Filter, groups, matching
 from app.analysis.methods import Method
-from app.analysis.result import Download, Result
+from app.analysis.result import Download, Result, Section
 from app.errors import InputError, TooLittleData
 from app.health.instrument import Instrument
 from app.model import Frozen
 from app.tables.documents import validated
+from app.tables.sheet import Sheet
 from app.tables.table import Table
 
 Query = list[tuple[str, str]]
@@ -59,9 +62,17 @@ class Dataset(ABC):
     def downloads(self, selection: "Selection") -> dict[str, Download]:
         return {}
 
-    def extend(self, result: Result, selection: "Selection") -> Result:
-        """Adds what only this kind of data can show."""
-        return result
+    @abstractmethod
+    def describe(self, kept: Table) -> list[Section]:
+        """Who these people are."""
+
+    def provenance(self, kept: Table) -> str:
+        """Opens the methods paragraph."""
+        return ""
+
+    def records(self, kept: Table) -> dict[str, Sheet | str]:
+        """What an archive holds besides the analysed rows."""
+        return {}
 
     def groupings(self) -> dict[str, list[list[Filter]]]:
         def find() -> dict[str, list[list[Filter]]]:
@@ -134,9 +145,34 @@ class Selection:
         return replace(self, filters=(*(one for one in self.filters if one.column not in replaced), *filters))
 
     @property
+    def description(self) -> Result:
+        def compute() -> Result:
+            return Result("The sample", {}, self.dataset.describe(self.kept) if len(self.kept) else [])
+
+        return _results.get((self.dataset.key, self.filters), compute)
+
+    @property
     def result(self) -> Result:
         def compute() -> Result:
             result = self.analysis.run(self.table, self.dataset.instrument, self.options)
-            return self.dataset.extend(result, self).named(self.name)
+            conditions = " and ".join(one.words for one in self.filters)
+            parts = [
+                self.dataset.provenance(self.kept),
+                conditions and f"The analysis is limited to those for whom {conditions}.",
+                result.methods,
+                f"The software was Qalibrate {__version__}.",
+            ]
+            sections = [*result.sections, *self.description.sections]
+            return replace(result, sections=sections, methods=" ".join(filter(None, parts))).named(self.name)
 
         return _results.get((self.dataset.key, self.analysis.name, self.filters, self.options), compute)
+
+    def recipe(self) -> Recipe:
+        manifest = Manifest(
+            name=self.name,
+            method=self.analysis.name,
+            options=self.options.model_dump(mode="json"),
+            instrument=self.dataset.instrument,
+            where=tuple(map(str, self.filters)),
+        )
+        return Recipe(manifest, {"data": self.table}, self.dataset.records(self.kept))

@@ -1,25 +1,28 @@
 """A study's answers as tables. Pages are computed from the very tables that researchers download."""
 
 import copy
-import json
 import threading
-from collections.abc import Callable, Collection, Hashable, Iterator
-from functools import cached_property, partial
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from app.analysis import records
 from app.analysis.cache import Cache
+from app.analysis.description import describe_people
 from app.analysis.methods import METHODS, Method
-from app.analysis.result import Download
+from app.analysis.result import Download, Section
 from app.analysis.selection import Dataset, Query, Selection
-from app.store import answers, participants, studies
+from app.analysis.study_files import exclusions, study_downloads
+from app.store import participants, studies
 from app.store.database import Database
 from app.store.participants import Cohort
 from app.store.studies import Version
-from app.survey.outcome import FINISHED, KEPT, Status
+from app.survey.outcome import FINISHED, Status
 from app.survey.task import Column
+from app.survey.tasks.own_health import OwnHealth
+from app.tables.documents import write_document
 from app.tables.sheet import Sheet
 from app.tables.table import Table
 
@@ -110,6 +113,10 @@ class StudyData(Dataset):
             }
         return list(found.values())
 
+    @property
+    def _codes(self) -> dict[str, Mapping[str, str]]:
+        return {column.name: column.codes for column in self.columns if column.codes}
+
     def characteristics(self) -> list[str]:
         steps = (step for version in self.versions for step in version.study.steps if step.describes_people)
         asked = {column.name for step in steps for column in step.columns(self.study.instrument)}
@@ -156,11 +163,11 @@ class StudyData(Dataset):
             else "Nobody has finished yet."
         )
 
-    def _has_rows(self, method: Method) -> bool:
+    def has_rows(self, method: Method) -> bool:
         return any(step.row_columns() for step in self.study.steps if step.type in method.steps)
 
     def table(self, method: Method, kept: Table) -> Table:
-        if not self._has_rows(method):
+        if not self.has_rows(method):
             return kept
         every = self._table(method.name, lambda ids: self.long(method, ids))
         ids, (cells, places) = set(kept.cells("respondent")), every.distinct("respondent")
@@ -173,15 +180,12 @@ class StudyData(Dataset):
             for entry in records.contexts(self.database, self.cohort, statuses, ids):
                 yield list(map(records.record(*entry, self.study).get, labels))
 
-        return Sheet(list(labels), rows, labels)
+        return Sheet(list(labels), rows, labels, self._codes)
 
     def long(self, method: Method, ids: Ids) -> Sheet:
         """One row per task, followed by what is known about the person."""
-        own = list(
-            dict.fromkeys(
-                n for step in self.study.steps if step.type in method.steps for n in step.row_columns()
-            )
-        )
+        steps = [step for step in self.study.steps if step.type in method.steps]
+        own = {name: label for step in steps for name, label in step.row_columns().items()}
         kept = {"simulated", *self.characteristics()}
         about = {column.name: column.label for column in self.columns if column.name in kept}
 
@@ -192,57 +196,32 @@ class StudyData(Dataset):
                     for row in sorted(step.rows(context), key=lambda row: row["task"]):
                         yield [participant.id, *map(row.get, own), *tail]
 
-        return Sheet(["respondent", *own, *about], rows, about)
-
-    def pages(self) -> Sheet:
-        hidden = {f"q_{column.name}" for column in self.columns if column.private and not self.private}
-
-        def rows() -> Iterator[list[object]]:
-            for ids in records.batches(self.database, self.cohort, KEPT):
-                with self.database.read() as transaction:
-                    saved = answers.log(transaction, ids)
-                for who, page, shown, value, *times in saved:
-                    value = {field: reply for field, reply in value.items() if field not in hidden}
-                    yield [
-                        who,
-                        int(self.simulated),
-                        page,
-                        *(json.dumps(p, ensure_ascii=False) for p in (shown, value)),
-                        *times,
-                    ]
-
-        header = (
-            "respondent",
-            "simulated",
-            "page",
-            "shown",
-            "answer",
-            "seconds",
-            "saved_at",
-            "superseded_at",
-        )
-        return Sheet(header, rows)
+        labels = {"respondent": "The participant's number"} | own | about
+        return Sheet(list(labels), rows, labels, self._codes)
 
     def downloads(self, selection: Selection) -> dict[str, Download]:
-        def ids() -> set[int]:
-            return set(map(int, selection.kept.cells("respondent")))
+        return study_downloads(self, lambda: selection.kept)
 
-        def later(sheet: Callable[[Ids], Sheet]) -> Sheet:
-            """The people are looked up only if this sheet is the one that is downloaded."""
-            return Sheet(sheet(()).header, lambda: sheet(ids()).rows(), sheet(()).labels)
+    def describe(self, kept: Table) -> list[Section]:
+        repeats = {name for name, question in self.study.questions.items() if question.repeats}
+        shown = {name for name in self.characteristics() if not name.startswith("flag_")} - repeats
+        own = {
+            s.id: s.described_on(self.study.instrument) for s in self.study.steps if isinstance(s, OwnHealth)
+        }
+        return describe_people(kept, [column for column in self.columns if column.name in shown], own)
 
-        tasks = {
-            m.name: Download(f"{m.title}, one row per task", later(partial(self.long, m)))
-            for m in self.methods
-            if self._has_rows(m)
+    def provenance(self, kept: Table) -> str:
+        who = "simulated people" if self.simulated else "people"
+        text = f"{len(self.finishers()):,} {who} reached the end of the online survey ‘{self.title}’."
+        if left_out := len(self.finishers()) - len(self.people()):
+            rules = [rule.title for rule in self.rules if rule.type not in self.ignored]
+            rules += ["exclusion by hand"] * ("manual" not in self.ignored)
+            text += f" The quality checks ({'; '.join(rules)}) left out {left_out:,}."
+        return text
+
+    def records(self, kept: Table) -> dict[str, Sheet | str]:
+        earlier = {f"study-{v.number}.yaml": v.study for v in self.versions if v.id != self.version.id}
+        files = {
+            name: write_document(study) for name, study in ({"study.yaml": self.study} | earlier).items()
         }
-        return {
-            "answers": Download(
-                "Answers, one row per person", later(partial(self.wide, private=self.private))
-            ),
-            **tasks,
-            "everyone": Download(
-                "Everyone who started, unfiltered", self.wide(None, KEPT, private=self.private)
-            ),
-            "pages": Download("Every saved page with later changes, unfiltered", self.pages()),
-        }
+        return {**files, "exclusions.csv": exclusions(self, kept)}

@@ -23,6 +23,7 @@ from app.health.instrument import Instrument, state_code
 from app.health.states import Floats, States, example_states, representative_states, sum_terms
 from app.health.value_set import ValueSet
 from app.methods.bootstrap import interval
+from app.tables.state_sheets import MOST_STATES, all_states_sheet, draws_sheet
 from app.tables.value_sets import value_set_sheet
 
 if TYPE_CHECKING:
@@ -193,7 +194,13 @@ def disorder_warnings(value_set: ValueSet) -> list[str]:
 
 
 def value_set_downloads(value_set: ValueSet) -> dict[str, Download]:
-    return {"value-set": Download("The value set", value_set_sheet(value_set))}
+    files = {"value-set": Download("The value set", value_set_sheet(value_set))}
+    if value_set.anchored and (count := value_set.instrument.state_count) <= MOST_STATES:
+        files["all-states"] = Download(f"The values of all {count:,} states", all_states_sheet(value_set))
+    if value_set.draws is not None:
+        title = f"{len(value_set.draws):,} draws, for probabilistic sensitivity analysis"
+        files["draws"] = Download(title, draws_sheet(value_set, value_set.draws))
+    return files
 
 
 def value_set_result(value_set: ValueSet) -> Result:

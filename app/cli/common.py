@@ -22,8 +22,9 @@ from app.health.value_set import ValueSet
 from app.settings import Settings
 from app.tables import value_sets
 from app.tables.reader import read_table
-from app.tables.sheet import check_writable, save_csv
+from app.tables.sheet import check_writable
 from app.tables.table import Table as Rows
+from app.tables.writers import save_sheet
 
 if TYPE_CHECKING:
     from app.store.database import Database
@@ -35,8 +36,18 @@ InstrumentName = Annotated[str, _INSTRUMENT]
 OptionalInstrument = Annotated[str | None, _INSTRUMENT]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 Seed = Annotated[int, typer.Option(min=0, help="Fixes all chance.")]
-Output = Annotated[Path | None, typer.Option("--output", "-o", help="Also write the value set, as CSV.")]
-Personal = Annotated[Path | None, typer.Option(help="Also write each person's value set, as CSV.")]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", help="Also write the value set: .csv, .xlsx, .dta, .sav or .json."),
+]
+Personal = Annotated[Path | None, typer.Option(help="Also write each person's value set.")]
+Draws = Annotated[Path | None, typer.Option(help="Also write the draws, for sensitivity analysis.")]
+By = Annotated[str | None, typer.Option(help="A column whose groups get their own sets.")]
+Weights = Annotated[str | None, typer.Option(help="A column of survey weights.")]
+Targets = Annotated[
+    str | None,
+    typer.Option(help="Rake to shares such as 'gender: female=51, male=49; age: 18-39=40, 40+=60'."),
+]
 Where = Annotated[list[str] | None, typer.Option(help="Keep rows such as arm=self or 'age>=40'. Repeatable.")]
 
 
@@ -75,18 +86,23 @@ def print_grid(grid: Grid) -> None:
         print(grid.note)
 
 
-def report(result: Result, as_json: bool, output: Path | None = None, personal: Path | None = None) -> None:
-    if output and result.value_set:
-        save_csv(output, result.downloads["value-set"].sheet)
-    if personal:
-        if "personal-sets" not in result.downloads:
-            raise InputError("this model gives no personal value sets")
-        save_csv(personal, result.downloads["personal-sets"].sheet)
+def report(
+    result: Result,
+    as_json: bool,
+    output: Path | None = None,
+    personal: Path | None = None,
+    draws: Path | None = None,
+) -> None:
+    for name, path in {"value-set": output, "personal-sets": personal, "draws": draws}.items():
+        if path:
+            if name not in result.downloads:
+                raise InputError(f"{path}: this analysis gives no {name.replace('-', ' ')}")
+            save_sheet(path, result.downloads[name].sheet)
     if as_json:
         print(json.dumps(result.json(), indent=2))
     else:
         print(result.title)
-        for block in result.sections[0].blocks:
+        for block in (b for n, s in enumerate(result.sections) if s.printed or not n for b in s.blocks):
             if isinstance(block, Grid):
                 print_grid(block)
             elif isinstance(block, Facts):

@@ -6,19 +6,24 @@ import typer
 
 from app.cli.common import (
     AsJson,
+    By,
+    Draws,
     File,
     InstrumentName,
     OptionalInstrument,
     Output,
     Personal,
     Seed,
+    Targets,
+    Weights,
     Where,
     check_outputs,
     progress_bar,
     read_rows,
     report,
 )
-from app.methods.mixed_logit import MixedOptions, sample
+from app.errors import InputError
+from app.methods.mixed_logit import MixedOptions
 from app.tables.documents import load_instrument
 
 cli = typer.Typer(help="Fit a value set or model to a file.", no_args_is_help=True)
@@ -40,22 +45,33 @@ def opuf(
     aggregate: Annotated[
         Literal["mean", "median", "group_anchor"], typer.Option(help="How people are combined.")
     ] = "mean",
-    weights: Annotated[str | None, typer.Option(help="A column of survey weights.")] = None,
+    weights: Weights = None,
+    targets: Targets = None,
+    by: By = None,
     resamples: Annotated[int, typer.Option(help="Bootstrap resamples.")] = 10_000,
     where: Where = None,
     seed: Seed = 0,
     output: Output = None,
     personal: Personal = None,
+    draws: Draws = None,
     as_json: AsJson = False,
 ) -> None:
     """Personal and group value sets from OPUF answers. Without --instrument, the columns define it."""
     from app.analysis.opuf import OpufOptions, opuf_result
     from app.tables.opuf import COLUMNS
 
-    options = OpufOptions(aggregate=aggregate, floor=floor, weights=weights, resamples=resamples, seed=seed)
-    check_outputs(file, output, personal)
+    options = OpufOptions(
+        aggregate=aggregate,
+        floor=floor,
+        weights=weights,
+        targets=targets,
+        by=by,
+        resamples=resamples,
+        seed=seed,
+    )
+    check_outputs(file, output, personal, draws)
     described = load_instrument(instrument) if instrument else None
-    report(opuf_result(read_rows(file, COLUMNS, where), described, options), as_json, output, personal)
+    report(opuf_result(read_rows(file, COLUMNS, where), described, options), as_json, output, personal, draws)
 
 
 def _choice_command(name: str, summary: str) -> None:
@@ -72,21 +88,30 @@ def _choice_command(name: str, summary: str) -> None:
         max_iterations: Annotated[int, _mixed("The cap, per chain.")] = _MIXED.max_iterations,
         target_ess: Annotated[int, _mixed("Smallest effective sample size.")] = _MIXED.target_ess,
         target_rhat: Annotated[float, _mixed("Largest R-hat.")] = _MIXED.target_rhat,
+        weights: Weights = None,
+        targets: Targets = None,
+        by: By = None,
         where: Where = None,
         seed: Seed = 0,
         output: Output = None,
         personal: Personal = None,
+        draws: Draws = None,
         as_json: AsJson = False,
     ) -> None:
         from app.analysis.choices import LogitOptions, logit_result
-        from app.analysis.mixed import mixed_result
-        from app.tables.choices import PAIR_COLUMNS, read_choices
+        from app.analysis.mixed import fit_mixed_table
+        from app.tables.choices import PAIR_COLUMNS
 
-        check_outputs(file, output, personal)
+        check_outputs(file, output, personal, draws)
         described, triplets = load_instrument(instrument), name == "triplets"
         table = read_rows(file, PAIR_COLUMNS, where)
         if model == "logit":
-            result = logit_result(table, described, LogitOptions(rate=rate, seed=seed), triplets=triplets)
+            pooled = LogitOptions(rate=rate, weights=weights, targets=targets, by=by, seed=seed)
+            result = logit_result(table, described, pooled, triplets=triplets)
+        elif weights or targets or by:
+            raise InputError(
+                "--weights, --targets and --by are for --model logit; for a subgroup, use --where"
+            )
         else:
             options = MixedOptions(
                 rate=rate,
@@ -99,11 +124,9 @@ def _choice_command(name: str, summary: str) -> None:
                 target_rhat=target_rhat,
                 seed=seed,
             )
-            choices, excluded = read_choices(table, described, triplets)
             with progress_bar() as progress:
-                posterior = sample(choices, options, progress)
-            result = mixed_result(described, choices.respondents, excluded, posterior, options)
-        report(result, as_json, output, personal)
+                result = fit_mixed_table(table, described, options, triplets, progress)
+        report(result, as_json, output, personal, draws)
 
 
 _choice_command("triplets", "A value set and the discount rate from split triplets.")

@@ -7,7 +7,7 @@ import typer
 from pydantic import ValidationError
 
 from app import __version__
-from app.cli import accounts, compare, design, fit, server, studies, worker
+from app.cli import accounts, compare, design, fit, reproduce, server, studies, worker
 from app.errors import InputError
 from app.tables.documents import causes, describe
 
@@ -22,6 +22,7 @@ cli.command()(server.serve)
 cli.command()(worker.worker)
 cli.command()(studies.simulate)
 cli.command()(compare.compare)
+cli.command()(reproduce.reproduce)
 cli.add_typer(fit.cli, name="fit")
 cli.add_typer(design.cli, name="design")
 cli.add_typer(studies.cli, name="study")

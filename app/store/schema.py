@@ -254,3 +254,17 @@ saved_sets = Table(
     Column("created_at", Moment, nullable=False, default=now),
     sqlite_autoincrement=True,
 )
+
+uploads = Table(
+    "uploads",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("account_id", ForeignKey("accounts.id"), nullable=False),
+    Column("name", String, nullable=False),
+    Column("method", String, nullable=False),
+    Column("columns", JSON(none_as_null=True)),
+    Column("instrument", JSON(none_as_null=True)),
+    Column("created_at", Moment, nullable=False, default=now),
+    Column("content", LargeBinary, nullable=False),
+    sqlite_autoincrement=True,
+)

@@ -11,7 +11,7 @@ from app.resources import STATIC
 from app.settings import Settings
 from app.store.database import Database
 from app.store.secrets import secret
-from app.web import public
+from app.web import api, public
 from app.web.assets import Assets
 from app.web.headers import DefaultHeaders
 from app.web.installation import Installation
@@ -31,6 +31,7 @@ from app.web.staff import (
     studies,
     team,
     translations,
+    uploads,
 )
 
 
@@ -68,6 +69,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         links,
         fieldwork,
         team,
+        uploads,
+        api,
     ):
         app.include_router(staff.router)
     app.mount("/static", Assets(directory=STATIC))

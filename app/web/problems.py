@@ -1,5 +1,6 @@
 """Pages for requests that fail."""
 
+import json
 import logging
 
 from fastapi import FastAPI, Request
@@ -11,14 +12,23 @@ from starlette.responses import Response
 from app.errors import InputError
 from app.store.database import Unavailable
 from app.tables.documents import causes, describe
-from app.web.rendering import render
+from app.web.rendering import render, root
 
 log = logging.getLogger("qalibrate")
 
 _TITLES = {403: "You cannot open this page", 404: "Page not found", 413: "That is too large"}
 
 
+API = "/api/v1"
+
+
+def is_api(request: Request) -> bool:
+    return request.url.path.removeprefix(root(request)).startswith(f"{API}/")
+
+
 def problem(request: Request, status: int, title: str, text: str) -> Response:
+    if is_api(request):
+        return Response(json.dumps({"detail": text}), status, media_type="application/json")
     return render(request, "problem.html", status, title=title, text=text)
 
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, lru_cache
 from typing import Any
+from urllib.parse import parse_qsl
 
 import nh3
 from fastapi import Request
@@ -78,6 +79,8 @@ environment = Environment(
 )
 environment.filters["markdown"] = markdown
 environment.filters["minus"] = lambda text: re.sub(r"(?<![\w.])-(?=\d)", "−", str(text))
+environment.filters["pairs"] = parse_qsl
+environment.filters["extract"] = lambda name, mapping: mapping[name]
 environment.filters["half_up"] = half_up
 environment.filters["moment"] = lambda moment: f"{moment.day} {moment:%b %Y, %H:%M} UTC"
 environment.globals.update(_=say, zip=zip, duration=lambda years: in_words(years, _language()[0]))

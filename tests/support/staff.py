@@ -31,6 +31,21 @@ def colleague(admin, email, *granted, role="researcher"):
     return member
 
 
+def bearer(staff):
+    token = re.search(r"<code[^>]*>(\w{20,})<", staff.submit("/account", name="A script", do="token").text)[1]
+    return {"authorization": f"Bearer {token}"}
+
+
+def upload(staff, content, method, instrument="eq-5d-5l", name="mine.csv", **columns):
+    """Uploads a file and confirms its columns; keywords match those that have other names."""
+    matching = staff.submit("/uploads", files={"file": (name, content)}, method=method, instrument=instrument)
+    assert matching.status_code == 200, matching.text
+    found = re.findall(
+        r'name="(column\.\w+)">(?:(?!</select>).)*?value="([^"]*)" selected', matching.text, re.DOTALL
+    )
+    return staff.submit(matching.url.path, dict(found) | {f"column.{n}": c for n, c in columns.items()})
+
+
 @pytest.fixture
 def admin(client, database):
     staff = Staff(client.app)

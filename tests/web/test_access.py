@@ -7,24 +7,26 @@ from fastapi.routing import iter_route_contexts
 
 from app.fieldwork.simulation import simulate
 from app.health.library import published_value_set
-from app.store import jobs, saved_sets
+from app.store import jobs, saved_sets, uploads
 from app.survey.study_templates import from_template
+from app.tables.source import Source
 from tests.support.participant import Participant
-from tests.support.staff import EMAIL, PASSWORD, Staff, colleague
+from tests.support.staff import EMAIL, PASSWORD, Staff, bearer, colleague
 
 STUDY = r"/studies/\{slug\}"
-RESULT = r"(/charts/.*|/downloads/.*|/people|/person(/charts/.*)?)?"
+RESULT = r"(/(charts/.*|downloads/.*|scoring.*|report.html|archive.zip|calculator|people|person.*))?"
 RULES = {
     "anyone": [
-        r"GET /(healthz)?",
+        r"GET /(healthz|api/docs|api/openapi.json)?",
         r"(GET|POST) /(sign-in|setup/.*|password/.*)",
         r"\w+ /s/\{slug\}(/new|/logo|/p/.*)?",
     ],
     "staff": [
-        r"GET /(studies|account|library)",
-        r"POST /(sign-out|account|library)",
+        r"GET /(studies|account|library|uploads)",
+        r"POST /(sign-out|account|library|uploads)",
         rf"GET /(compare|library/published/\{{instrument\}}/\{{country\}}){RESULT}",
         r"POST /(compare|library/published/.*)/save",
+        r"GET /api/v1/(studies|uploads|library(/published/.*)?)",
     ],
     "granted": [
         rf"GET ({STUDY}|/fits/\{{job_id\}}|/library/saved/\{{set_id\}}){RESULT}",
@@ -32,12 +34,14 @@ RULES = {
         rf"GET {STUDY}/(study.yaml|fieldwork|preview|designs(/\{{design_id\}}.*)?)",
         rf"(GET|POST) {STUDY}/mixed",
         r"GET /jobs/\{job_id\}",
+        r"GET /api/v1/(studies|fits|library/saved)/.*",
     ],
     "admin": [
         rf"(GET|POST) {STUDY}/(edit|links|translations|participants)(/.*)?",
         rf"POST {STUDY}/(simulate|designs/.*)",
         r"(GET|POST) /(new-study|team(/.*)?|audit)",
         r"POST /(jobs/\{job_id\}/cancel|library/saved/\{set_id\}/remove)",  # or whoever made it
+        r"\w+ (/api/v1)?/uploads/\{upload_id\}.*",  # likewise
     ],
 }
 ADMITTED = {"anyone": 0, "staff": 2, "granted": 3, "admin": 4}
@@ -49,6 +53,7 @@ VALUES = {
     "picture": "svg",
     "format": "csv",
     "name": "none",
+    "language": "py",
 }
 
 
@@ -79,6 +84,7 @@ def test_every_route_admits_exactly_whom_its_rule_says(admin, client, add_study,
     with database.write() as transaction:
         jobs.add(transaction, "design", "A job", {}, version.study_id, 1)
         saved_sets.add(transaction, published_value_set("eq-5d-5l/england"), version.study_id, 1)
+        uploads.add(transaction, 1, Source("a.csv", b"a,b\n1,2"), "pairs", version.study.instrument)
     participant = Staff(client.app)
     Participant(participant, database, "test").answer()
     visitors = [
@@ -90,6 +96,8 @@ def test_every_route_admits_exactly_whom_its_rule_says(admin, client, add_study,
     ]
     tokens = [visitor.csrf for visitor in visitors]
 
+    for visitor in visitors[2:]:
+        visitor.headers.update(bearer(visitor))
     every = sorted(routes(client.app), key=lambda route: ("sign-out" in route[1], "remove" in route[1]))
     assert len(every) > 60
     for method, path in every:

@@ -2,11 +2,16 @@
 
 import numpy as np
 
+from app.analysis.archive import Manifest, Recipe
 from app.analysis.cache import Cache
+from app.analysis.filters import Filter, matching
 from app.analysis.jobs.outcome import Outcome
+from app.analysis.methods import METHODS
 from app.analysis.mixed import mixed_result
 from app.analysis.result import Result
-from app.analysis.selection import Selection
+from app.analysis.selection import Dataset, Selection
+from app.analysis.study_data import StudyData
+from app.analysis.upload_data import UploadData
 from app.errors import InputError
 from app.health.instrument import Instrument
 from app.methods.mixed_logit import MixedOptions, Posterior, check_mixed, sample
@@ -19,6 +24,7 @@ from app.tables.choices import PAIR_COLUMNS, read_choices
 from app.tables.reader import read_table
 from app.tables.sheet import Sheet, csv_chunks
 from app.tables.source import Source
+from app.tables.table import Conventions
 
 _results: Cache[Result] = Cache(4)
 
@@ -32,6 +38,9 @@ def describe_fit(selection: Selection, options: MixedOptions) -> Json:
         "options": options.model_dump(mode="json"),
         "name": selection.name,
         "simulated": selection.dataset.simulated,
+        "where": list(map(str, selection.filters)),
+        "upload_id": selection.dataset.upload.id if isinstance(selection.dataset, UploadData) else None,
+        "conventions": selection.table.conventions.model_dump(mode="json"),
     }
 
 
@@ -53,6 +62,7 @@ def request_fit(
 def fit_mixed(database: Database, job: Job, progress: Progress) -> Outcome:
     with database.read() as transaction:
         table = read_table(Source("choices", jobs.blob(transaction, job.id, "input")), PAIR_COLUMNS)
+    table = table.following(Conventions.model_validate(job.parameters["conventions"]))
     instrument = Instrument.model_validate(job.parameters["instrument"])
     choices, excluded = read_choices(table, instrument, job.parameters["triplets"])
     posterior = sample(choices, MixedOptions.model_validate(job.parameters["options"]), progress)
@@ -82,6 +92,27 @@ def fit_result(database: Database, job: Job) -> Result:
         return result.named(f"{fit['name']}, mixed logit")
 
     return _results.get((database, job.id, (job.result or {}).get("erased")), compute)
+
+
+def fit_recipe(job: Job, dataset: Dataset) -> Recipe:
+    """The job's copy of the choices is gone, so they are read again; stored answers never change."""
+    fit = (job.result or {})["fit"]
+    method, wanted = METHODS["triplets" if fit["triplets"] else "pairs"], set(fit["respondents"])
+    if isinstance(dataset, StudyData):
+        everyone = dataset.finishers()
+        kept = everyone.select(np.array([who in wanted for who in everyone.cells("respondent")], dtype=bool))
+        if len(kept) < len(wanted):
+            raise InputError(
+                "Some of this fit's people have since been removed. Fit it again for an archive."
+            )
+    else:
+        kept = dataset.people().select(matching(dataset.people(), map(Filter.parse, fit["where"])))
+    shared = {name: fit[name] for name in ("name", "options", "instrument", "where")}
+    return Recipe(
+        Manifest(method=f"{method.name}/mixed", **shared),
+        {"data": dataset.table(method, kept)},
+        dataset.records(kept),
+    )
 
 
 def forget_person(transaction: Transaction, study_id: int, respondent: int) -> None:

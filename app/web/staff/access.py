@@ -18,12 +18,27 @@ from app.store.database import Transaction
 from app.store.studies import Version
 from app.tables.source import Source
 from app.web.installation import Installation, Site
+from app.web.problems import is_api
 from app.web.rendering import render, root
 
 COOKIE = "qalibrate_sign_in"
+MAX_UPLOAD_BYTES = 50_000_000
+
+
+def _token_holder(request: Request, site: Installation) -> Account:
+    scheme, _, token = request.headers.get("authorization", "").partition(" ")
+    if (
+        scheme.lower() != "bearer"
+        or (account := accounts.holder(site.database, token.strip(), "api")) is None
+    ):
+        advice = "Send the header 'Authorization: Bearer TOKEN', with a token from your Account page."
+        raise HTTPException(401, advice, {"www-authenticate": "Bearer"})
+    return account
 
 
 def signed_in(request: Request, site: Site) -> Account:
+    if is_api(request):
+        return _token_holder(request, site)
     token = request.cookies.get(COOKIE, "")
     if (account := accounts.holder(site.database, token)) is None:
         here = request.url.path.removeprefix(root(request)) + (
@@ -100,6 +115,11 @@ class Submission:
         upload = self.data.get(name)
         if not isinstance(upload, UploadFile) or not upload.filename:
             return None
+        if (upload.size or 0) > MAX_UPLOAD_BYTES:
+            raise InputError(
+                f"The file is larger than the limit of {MAX_UPLOAD_BYTES // 10**6} MB. The command "
+                "line takes more."
+            )
         return Source("".join(filter(str.isprintable, upload.filename))[-200:], upload.file.read())
 
     def file(self, name: str) -> Source:

@@ -29,11 +29,12 @@ from app.tables.foreign_designs import Coding, Foreign
 from app.tables.reader import read_table
 from app.tables.source import Source
 from app.tables.table import Table
+from app.tables.writers import chunks
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
 from app.web.staff import model_forms
 from app.web.staff.access import Admin, GrantedStudy, Posted, Submission, page
-from app.web.staff.files import chart_file, sheet_file
+from app.web.staff.files import attachment, chart_file
 
 router = APIRouter(prefix="/studies/{slug}/designs")
 
@@ -207,7 +208,9 @@ def show(request: Request, site: Site, version: GrantedStudy, stored: Stored, re
 
 @router.get("/{design_id:int}/design.csv")
 def download(version: GrantedStudy, stored: Stored, report: Report) -> Response:
-    return sheet_file(report.downloads, "design", f"{version.study.slug}-{stored.id}")
+    return attachment(
+        f"{version.study.slug}-{stored.id}-design.csv", chunks(report.downloads["design"].sheet, "csv")
+    )
 
 
 @router.get("/{design_id:int}/charts/{name}.{picture}")

@@ -1,31 +1,31 @@
 """Responses that are files."""
 
+import base64
 import mimetypes
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from itertools import chain
 
 from fastapi import HTTPException, Response
 from fastapi.responses import StreamingResponse
 
 from app.analysis.drawing import Picture, draw
-from app.analysis.result import Download, Result
-from app.tables.sheet import csv_chunks
+from app.analysis.result import Result
 
-_TYPES = {"csv": "text/csv; charset=utf-8", "yaml": "application/yaml"}
+_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "yaml": "application/yaml",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 
 
 def attachment(name: str, chunks: Iterable[bytes]) -> Response:
-    name = re.sub(r"[^A-Za-z0-9.\-]+", "-", name)
+    name = re.sub(r"[^A-Za-z0-9.\-]+", "-", name[-120:]).lstrip("-.")
     kind = _TYPES.get(name.rpartition(".")[2]) or mimetypes.guess_type(name)[0] or "application/octet-stream"
-    return StreamingResponse(
-        chunks, media_type=kind, headers={"content-disposition": f'attachment; filename="{name}"'}
-    )
-
-
-def sheet_file(downloads: Mapping[str, Download], name: str, prefix: str) -> Response:
-    if name not in downloads:
-        raise HTTPException(404, "There is no such download.")
-    return attachment(f"{prefix}-{name}.csv", (chunk.encode() for chunk in csv_chunks(downloads[name].sheet)))
+    rest = iter(chunks)
+    first = next(rest, b"")  # a refusal must come before the response begins
+    headers = {"content-disposition": f'attachment; filename="{name}"'}
+    return StreamingResponse(chain([first], rest), media_type=kind, headers=headers)
 
 
 def chart_file(result: Result, name: str, picture: Picture) -> Response:
@@ -37,3 +37,9 @@ def chart_file(result: Result, name: str, picture: Picture) -> Response:
         # Matplotlib styles its shapes inline.
         headers={"content-security-policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:"},
     )
+
+
+def inline_pictures(result: Result) -> dict[str, str]:
+    """Each chart as a data address, for a page that cannot be asked for again."""
+    drawn = {chart.name: base64.b64encode(draw(chart, "svg")).decode() for chart in result.charts()}
+    return {name: f"data:image/svg+xml;base64,{content}" for name, content in drawn.items()}

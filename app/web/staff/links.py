@@ -6,16 +6,16 @@ from urllib.parse import urlencode
 import segno
 from fastapi import APIRouter, Request, Response
 
-from app.analysis.result import Download
 from app.errors import InputError
 from app.fieldwork.entrance import link_code
 from app.store import audit, participants, studies
 from app.store.studies import Version
 from app.tables.sheet import Sheet
+from app.tables.writers import chunks
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
 from app.web.staff.access import Admin, GrantedStudy, Posted, log_export, page, public_address
-from app.web.staff.files import sheet_file
+from app.web.staff.files import attachment
 
 router = APIRouter(prefix="/studies/{slug}/links")
 
@@ -80,4 +80,4 @@ def invitations(request: Request, site: Site, account: Admin, version: GrantedSt
     ]
     log_export(site, account, version.study.slug, "invitations")
     sheet = Sheet(("invitation", "link", "status"), lambda: rows)
-    return sheet_file({"invitations": Download("Invitations", sheet)}, "invitations", version.study.slug)
+    return attachment(f"{version.study.slug}-invitations.csv", chunks(sheet, "csv"))

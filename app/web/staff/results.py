@@ -2,11 +2,13 @@
 
 from fastapi import APIRouter, Request, Response
 
-from app.analysis.jobs.fitting import fit_result
+from app.analysis.archive import Recipe
+from app.analysis.jobs.fitting import fit_recipe, fit_result
 from app.analysis.selection import Query, Selection
 from app.analysis.study_data import StudyData
+from app.analysis.upload_data import UploadData
 from app.errors import InputError
-from app.store import participants, studies
+from app.store import participants, studies, uploads
 from app.store.database import Database
 from app.store.participants import Cohort
 from app.store.studies import Version
@@ -46,12 +48,24 @@ def fitted(site: Site, job: GrantedJob) -> Shown:
     with site.database.read() as transaction:
         version = studies.current(transaction, job.study_id) if job.study_id else None
     simulated = bool(job.parameters.get("simulated"))
+
+    def recipe() -> Recipe:
+        fit_result(site.database, job)  # refuses a job without a fit
+        if version:
+            return fit_recipe(job, StudyData(site.database, version, simulated))
+        with site.database.read() as transaction:
+            upload = uploads.by_id(transaction, job.parameters["upload_id"])
+        if upload is None:
+            raise InputError("The file that was fitted has been removed.")
+        return fit_recipe(job, UploadData(site.database, upload))
+
     return Shown(
         f"/fits/{job.id}",
         f"fit-{job.id}",
         lambda: fit_result(site.database, job),
         version=version,
         simulated=simulated,
+        recipe=recipe,
     )
 
 

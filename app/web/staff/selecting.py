@@ -28,6 +28,7 @@ def shown_selection(selection: Selection, path: str, name: str, **more: Any) -> 
         selection.query,
         selection=selection,
         simulated=simulated,
+        recipe=selection.recipe,
         **more,
     )
 
@@ -42,9 +43,17 @@ def add_selection_routes(router: APIRouter, find: Callable[..., Shown]) -> None:
         method, settings = shown.selection.method, dict(shown.selection.settings)
         with site.database.read() as transaction:
             own = {} if shown.study_id else {"account_id": account.id}
-            fits = jobs.listed(transaction, kind="mixed", study_id=shown.study_id, **own)[:8]
+            fits = jobs.listed(transaction, kind="mixed", study_id=shown.study_id, **own)
+        if not shown.study_id:
+            fits = [job for job in fits if shown.path == f"/uploads/{job.parameters.get('upload_id')}"]
         controls = model_forms.controls(method.options, settings) if method else []
-        return result_page(request, shown, "results", controls=controls, fits=fits)
+        dataset = shown.selection.dataset
+        offered = {"by": dataset.groupings, "weights": dataset.characteristics}
+        for control in controls:
+            if control.name in offered:
+                names = dict.fromkeys([*offered[control.name](), *filter(None, [control.value])])
+                control.kind, control.options = "choice", [("", "None"), *zip(names, names, strict=True)]
+        return result_page(request, shown, "results", controls=controls, fits=fits[:8])
 
     def form_page(request: Request, shown: Shown, data: Json, errors: dict[str, str]) -> Response:
         values = {"shown": shown, "controls": model_forms.controls(MixedOptions, data), "errors": errors}

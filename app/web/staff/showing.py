@@ -4,19 +4,29 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from markupsafe import Markup
 
+from app import __version__
+from app.analysis.archive import Recipe, archive_chunks
+from app.analysis.calculator import state_result
 from app.analysis.drawing import Picture
 from app.analysis.personal import people_page, person_result
 from app.analysis.result import Download, Result
 from app.analysis.selection import Selection
 from app.errors import InputError, TooLittleData
+from app.health.value_set import ValueSet
+from app.resources import STATIC
 from app.store import saved_sets
+from app.store.accounts import Account
+from app.store.schema import now
 from app.store.studies import Version
-from app.web.installation import Site
-from app.web.rendering import redirect
+from app.tables.scoring_code import LANGUAGES, Language, scoring_code
+from app.tables.writers import Format, chunks, fitting_formats
+from app.web.installation import Installation, Site
+from app.web.rendering import environment, redirect
 from app.web.staff.access import Posted, Staff, log_export, page
-from app.web.staff.files import chart_file, sheet_file
+from app.web.staff.files import attachment, chart_file, inline_pictures
 
 
 @dataclass(frozen=True)
@@ -29,10 +39,27 @@ class Shown:
     version: Version | None = None
     selection: Selection | None = None
     simulated: bool = False
+    recipe: Callable[[], Recipe] | None = None
 
     @property
     def result(self) -> Result:
         return self.compute()
+
+    @property
+    def viewable(self) -> Result:
+        """The result or, while the people are too few for one, their description."""
+        try:
+            return self.result
+        except TooLittleData:
+            if self.selection is None:
+                raise
+            return self.selection.description
+
+    @property
+    def value_set(self) -> ValueSet:
+        if (value_set := self.result.value_set) is None:
+            raise InputError(f"{self.name} gives no value set.")
+        return value_set
 
     @property
     def address(self) -> str:
@@ -47,6 +74,12 @@ class Shown:
         """The downloads that need no result."""
         return self.selection.dataset.downloads(self.selection) if self.selection else {}
 
+    def calculated(self, state: str) -> Result:
+        return state_result(self.value_set, self.value_set.instrument.parse_state(state))
+
+    def file_name(self, name: str) -> str:
+        return f"{self.name}{'-simulated' * self.simulated}-{name}"
+
 
 def result_page(request: Request, shown: Shown, template: str = "result", **values: Any) -> Response:
     """Too little data, or a wrong option, leaves the rest of the page in place."""
@@ -56,11 +89,34 @@ def result_page(request: Request, shown: Shown, template: str = "result", **valu
         result = shown.result
         downloads |= result.downloads
     except TooLittleData as little:
-        lacking = str(little)
+        lacking, result = str(little), shown.selection.description if shown.selection else None
     except InputError as wrong:
         error = str(wrong)
     values |= {"shown": shown, "result": result, "lacking": lacking, "error": error, "downloads": downloads}
+    values |= {"formats": fitting_formats, "languages": LANGUAGES}
     return page(request, template, 422 if error else 200, version=shown.version, **values)
+
+
+def download_response(
+    site: Installation, account: Account, shown: Shown, name: str, kind: Format
+) -> Response:
+    if (download := shown.data.get(name) or shown.result.downloads.get(name)) is None:
+        raise HTTPException(404, "There is no such download.")
+    log_export(site, account, shown.name, f"{name}.{kind} {shown.query}")
+    return attachment(shown.file_name(f"{name}.{kind}"), chunks(download.sheet, kind))
+
+
+def _report(shown: Shown) -> str:
+    result = shown.viewable
+    styles = "".join((STATIC / "css" / name).read_text("utf-8") for name in ("base.css", "staff.css"))
+    return environment.get_template("staff/report.html").render(
+        shown=shown,
+        result=result,
+        pictures=inline_pictures(result),
+        styles=Markup(styles),
+        made=now(),
+        version=__version__,
+    )
 
 
 def add_result_routes(router: APIRouter, find: Callable[..., Shown]) -> None:
@@ -68,17 +124,43 @@ def add_result_routes(router: APIRouter, find: Callable[..., Shown]) -> None:
 
     @router.get("/charts/{name}.{picture}")
     def chart(shown: Found, name: str, picture: Picture) -> Response:
-        return chart_file(shown.result, name, picture)
+        return chart_file(shown.viewable, name, picture)
 
-    @router.get("/downloads/{name}.csv")
-    def download(site: Site, account: Staff, shown: Found, name: str) -> Response:
-        log_export(site, account, shown.name, f"{name} {shown.query}")
-        data = shown.data
-        return sheet_file(
-            data if name in data else shown.result.downloads,
-            name,
-            shown.name + "-simulated" * shown.simulated,
+    @router.get("/downloads/{name}.{format}")
+    def download(site: Site, account: Staff, shown: Found, name: str, format: Format) -> Response:
+        return download_response(site, account, shown, name, format)
+
+    @router.get("/scoring.{language}")
+    def scoring(site: Site, account: Staff, shown: Found, language: Language) -> Response:
+        if not shown.value_set.anchored:
+            raise InputError("These coefficients are latent. Anchor them on dead before scoring with them.")
+        log_export(site, account, shown.name, f"scoring.{language} {shown.query}")
+        return attachment(
+            shown.file_name(f"scoring.{language}"), [scoring_code(shown.value_set, language).encode()]
         )
+
+    @router.get("/report.html")
+    def report(site: Site, account: Staff, shown: Found) -> Response:
+        content = _report(shown).encode()
+        log_export(site, account, shown.name, f"report {shown.query}")
+        return attachment(shown.file_name("report.html"), [content])
+
+    @router.get("/archive.zip")
+    def archive(site: Site, account: Staff, shown: Found) -> Response:
+        if shown.recipe is None:
+            raise HTTPException(404, "This page fits nothing, so it has no archive.")
+        content = archive_chunks(shown.recipe(), shown.result)
+        log_export(site, account, shown.name, f"archive {shown.query}")
+        return attachment(shown.file_name("archive.zip"), content)
+
+    @router.get("/calculator")
+    def calculator(
+        request: Request, shown: Found, level: Annotated[list[str] | None, Query()] = None
+    ) -> Response:
+        instrument = shown.value_set.instrument
+        result = shown.calculated("".join(level or map(str, instrument.best)))
+        values = {"shown": shown, "instrument": instrument, "result": result, "state": result.data["state"]}
+        return page(request, "calculator", version=shown.version, **values)
 
     @router.get("/people")
     def people(request: Request, shown: Found, start: int = 0) -> Response:
@@ -98,10 +180,9 @@ def add_result_routes(router: APIRouter, find: Callable[..., Shown]) -> None:
 
     @router.post("/save")
     def save(request: Request, site: Site, account: Staff, shown: Found, form: Posted) -> Response:
-        if (value_set := shown.result.value_set) is None:
-            raise InputError("This page has no value set to save.")
-        name = form.get("name").strip()[:200] or value_set.name
+        name = form.get("name").strip()[:200] or shown.value_set.name
         name += ", simulated" if shown.simulated and "simulated" not in name else ""
+        value_set = replace(shown.value_set, name=name)
         with site.database.write() as transaction:
-            set_id = saved_sets.add(transaction, replace(value_set, name=name), shown.study_id, account.id)
+            set_id = saved_sets.add(transaction, value_set, shown.study_id, account.id)
         return redirect(request, f"/library/saved/{set_id}")

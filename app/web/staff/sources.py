@@ -18,6 +18,7 @@ from app.web.staff.access import Staff, granted_study, may_see, may_see_work
 from app.web.staff.jobs import granted_job
 from app.web.staff.results import fitted, select_study
 from app.web.staff.showing import Shown
+from app.web.staff.uploads import granted_upload, select_upload, visible_uploads
 
 
 def visible_sets(site: Installation, account: Account) -> list[SavedSet]:
@@ -44,6 +45,10 @@ def shown_at(site: Installation, account: Account, address: str) -> Shown:
     match path.strip("/").split("/"):
         case ["studies", slug]:
             return select_study(site.database, granted_study(site, account, slug), parse_qsl(query))
+        case ["uploads", number] if number.isdecimal():
+            return select_upload(
+                site, account, granted_upload(site, account, int(number[:10])), parse_qsl(query)
+            )
         case ["fits", number] if number.isdecimal():
             return fitted(site, granted_job(site, account, int(number[:10])))
         case ["library", "saved", number] if number.isdecimal():
@@ -54,9 +59,7 @@ def shown_at(site: Installation, account: Account, address: str) -> Shown:
 
 
 def value_set_at(site: Installation, account: Account, address: str) -> ValueSet:
-    if (value_set := shown_at(site, account, address).result.value_set) is None:
-        raise InputError("That page has no value set.")
-    return value_set
+    return shown_at(site, account, address).value_set
 
 
 def choices(site: Installation, account: Account, *also: str) -> dict[str, dict[str, str]]:
@@ -84,6 +87,9 @@ def choices(site: Installation, account: Account, *also: str) -> dict[str, dict[
                 groups["Studies"][f"/studies/{study.slug}?{query}"] = (
                     f"{study.title}: {method.title}{arm and ', arm '}{arm}"
                 )
+    groups["Your own data"] = {
+        f"/uploads/{one.id}": one.name for one in visible_uploads(site, account) if one.columns
+    }
     groups["Mixed logits"] = {f"/fits/{job.id}": f"{job.title} (fit {job.id})" for job in fits}
     groups["Saved"] = {f"/library/saved/{one.id}": one.name for one in visible_sets(site, account)}
     for name in published_names():

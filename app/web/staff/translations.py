@@ -2,7 +2,6 @@
 
 from fastapi import APIRouter, Request, Response
 
-from app.analysis.result import Download
 from app.errors import InputError
 from app.fieldwork.editing import publish
 from app.store.studies import Version
@@ -11,9 +10,10 @@ from app.survey.translation_sheet import COLUMNS, read_translations, translation
 from app.survey.wording import untranslated
 from app.tables.documents import validated
 from app.tables.reader import read_table
+from app.tables.writers import chunks
 from app.web.installation import Site
 from app.web.staff.access import Admin, GrantedStudy, Posted, page
-from app.web.staff.files import sheet_file
+from app.web.staff.files import attachment
 
 router = APIRouter(prefix="/studies/{slug}/translations")
 
@@ -40,9 +40,7 @@ def show(request: Request, account: Admin, version: GrantedStudy) -> Response:
 
 @router.get("/sheet.csv")
 def download(account: Admin, version: GrantedStudy) -> Response:
-    return sheet_file(
-        {"texts": Download("Texts", translation_sheet(version.study))}, "texts", version.study.slug
-    )
+    return attachment(f"{version.study.slug}-texts.csv", chunks(translation_sheet(version.study), "csv"))
 
 
 @router.post("")

@@ -1,0 +1,65 @@
+"""Researchers' own files, kept as they were uploaded."""
+
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import Row, delete, insert, select, update
+
+from app.health.instrument import Instrument
+from app.store.database import Transaction
+from app.store.schema import uploads
+from app.tables.source import Source
+
+
+class Upload(NamedTuple):
+    id: int
+    account_id: int
+    name: str
+    method: str
+    columns: dict[str, str] | None
+    """The file's column for each of the layout's, once they are matched."""
+    created_at: datetime
+    instrument: Instrument | None
+
+    @property
+    def study_id(self) -> None:
+        return None
+
+
+_SELECT = select(*(uploads.c[name] for name in Upload._fields))
+
+
+def _upload(row: Row[*tuple[Any, ...]]) -> Upload:
+    return Upload._make([*row[:-1], row[-1] and Instrument.model_validate(row[-1])])
+
+
+def add(
+    transaction: Transaction, account_id: int, source: Source, method: str, instrument: Instrument | None
+) -> int:
+    described = instrument and instrument.model_dump(mode="json")
+    row = insert(uploads).values(
+        account_id=account_id, method=method, instrument=described, **source._asdict()
+    )
+    return int(transaction.execute(row.returning(uploads.c.id)).scalar_one())
+
+
+def listed(transaction: Transaction) -> list[Upload]:
+    """Newest first."""
+    return [_upload(row) for row in transaction.execute(_SELECT.order_by(uploads.c.id.desc()))]
+
+
+def by_id(transaction: Transaction, upload_id: int) -> Upload | None:
+    row = transaction.execute(_SELECT.filter_by(id=upload_id)).first() if 0 < upload_id < 2**31 else None
+    return _upload(row) if row else None
+
+
+def content(transaction: Transaction, upload_id: int) -> bytes:
+    return bytes(transaction.scalar(select(uploads.c.content).filter_by(id=upload_id)) or b"")
+
+
+def match(transaction: Transaction, upload_id: int, columns: dict[str, str]) -> None:
+    transaction.execute(update(uploads).filter_by(id=upload_id).values(columns=columns))
+
+
+def remove(transaction: Transaction, upload_id: int) -> None:
+    transaction.execute(delete(uploads).filter_by(id=upload_id))

@@ -1,0 +1,219 @@
+"""The JSON API: the results and files of the staff pages, for the holder of an API token."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.openapi.utils import get_openapi
+from fastapi.responses import JSONResponse
+from fastapi.security import HTTPBearer
+from fastapi.types import DecoratedCallable
+from pydantic import BaseModel, ConfigDict
+
+from app import __version__
+from app.analysis.methods import METHODS
+from app.analysis.result import Grid
+from app.analysis.study_data import StudyData
+from app.health.library import published_names, published_value_set
+from app.store import participants, studies
+from app.survey.context import Json
+from app.tables.writers import Format
+from app.web.installation import Site
+from app.web.problems import API
+from app.web.rendering import render
+from app.web.staff.access import Staff, may_see, public_address, signed_in
+from app.web.staff.results import fitted, study_results
+from app.web.staff.showing import Shown, download_response
+from app.web.staff.sources import published_set, saved_set, visible_sets
+from app.web.staff.uploads import upload_results, visible_uploads
+
+
+class Problem(BaseModel):
+    detail: str
+
+
+class Listed(BaseModel):
+    model_config = ConfigDict(extra="allow")
+    name: str
+    path: str
+
+
+class Coefficient(BaseModel):
+    model_config = ConfigDict(extra="allow")
+    estimate: float
+    low: float | None = None
+    high: float | None = None
+    se: float | None = None
+
+
+class Table(BaseModel):
+    section: str
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    note: str
+
+
+class Results(BaseModel):
+    """What the command prints with --json, and the page's tables with their numbers rounded."""
+
+    model_config = ConfigDict(extra="allow")
+    simulated: bool
+    warnings: list[str]
+    coefficients: dict[str, Coefficient] | None = None
+    methods: str
+    tables: list[Table]
+
+
+class StateValue(BaseModel):
+    state: str
+    value: float
+    low: float | None
+    high: float | None
+    warnings: list[str]
+
+
+_REFUSALS = {401: "No valid token", 404: "Not there, or not yours", 422: "A wrong option, or too little data"}
+_protected = APIRouter(
+    prefix=API,
+    dependencies=[
+        Depends(HTTPBearer(auto_error=False, description="A token from your Account page.")),
+        Depends(signed_in),
+    ],
+    responses={status: {"model": Problem, "description": words} for status, words in _REFUSALS.items()},
+)
+
+
+@_protected.get("/studies", summary="The studies that you may see")
+def list_studies(site: Site, account: Staff) -> list[Listed]:
+    with site.database.read() as transaction:
+        return [
+            Listed.model_validate(
+                {
+                    "name": version.study.title,
+                    "path": f"{API}/studies/{version.study.slug}",
+                    "state": studies.facts(transaction, version.study_id).state,
+                    "participants": participants.count(transaction, participants.Cohort(version.study_id)),
+                    "methods": [method.name for method in StudyData(site.database, version).methods],
+                }
+            )
+            for version in studies.all_latest(transaction)
+            if may_see(transaction, account, version.study_id)
+        ]
+
+
+@_protected.get("/uploads", summary="Your uploaded files")
+def list_uploads(site: Site, account: Staff) -> list[Listed]:
+    return [Listed(name=one.name, path=f"{API}/uploads/{one.id}") for one in visible_uploads(site, account)]
+
+
+@_protected.get("/library", summary="Saved and published value sets")
+def list_value_sets(site: Site, account: Staff) -> list[Listed]:
+    saved = {f"saved/{one.id}": one.name for one in visible_sets(site, account)}
+    published = {f"published/{name}": published_value_set(name).name for name in published_names()}
+    return [Listed(name=name, path=f"{API}/library/{path}") for path, name in (saved | published).items()]
+
+
+def _parameter(name: str, description: str, schema: Json) -> Json:
+    return {"name": name, "in": "query", "required": False, "description": description, "schema": schema}
+
+
+def _selection_parameters(study: bool) -> list[Json]:
+    """The filter bar's. They are read from the address as a whole, so FastAPI does not know them."""
+    texts = {"type": "array", "items": {"type": "string"}}
+    found = [_parameter("where", "Conditions such as arm=self or age>=40.", texts)]
+    if study:
+        found += [
+            _parameter(
+                "people", "Real, unless there are only simulated ones.", {"enum": ["real", "simulated"]}
+            ),
+            _parameter(
+                "method", "For a study with several.", {"enum": [m.name for m in METHODS.values() if m.steps]}
+            ),
+            _parameter("ignore", "Quality rules that exclude nobody, or manual.", texts),
+            _parameter("private", "Adds panel ids and free text to downloads.", {"enum": ["yes"]}),
+        ]
+    models = [method.options for method in METHODS.values() if method.steps or not study]
+    fields = {name: field for model in models for name, field in model.model_fields.items()}
+    return found + [
+        _parameter(name, field.description or "", {"type": "string"}) for name, field in fields.items()
+    ]
+
+
+def _add_routes(prefix: str, what: str, find: Callable[..., Shown], parameters: list[Json]) -> None:
+    Found = Annotated[Shown, Depends(find)]
+
+    def route(tail: str, summary: str, **more: Any) -> Callable[[DecoratedCallable], DecoratedCallable]:
+        extra = {"parameters": parameters} if parameters else None
+        return _protected.get(prefix + tail, summary=summary, tags=[what], openapi_extra=extra, **more)
+
+    @route("", "The results", response_model=Results)
+    def results(shown: Found) -> Response:
+        result = shown.result
+        tables = [
+            {
+                "section": section.title,
+                "title": grid.title,
+                "header": grid.header,
+                "rows": grid.rows,
+                "note": grid.note,
+            }
+            for section in result.sections
+            for grid in section.blocks
+            if isinstance(grid, Grid)
+        ]
+        return JSONResponse(
+            result.json() | {"simulated": shown.simulated, "methods": result.methods, "tables": tables}
+        )
+
+    @route("/state", "The value of one state")
+    def state(
+        shown: Found, state: Annotated[str, Query(description="One digit per dimension.")]
+    ) -> StateValue:
+        return StateValue.model_validate(shown.calculated(state).json())
+
+    @route("/downloads", "The files on offer")
+    def downloads(shown: Found) -> list[Listed]:
+        files = {**shown.data, **shown.viewable.downloads}
+        return [
+            Listed(name=file.title, path=f"{API}{shown.path}/downloads/{name}.json")
+            for name, file in files.items()
+        ]
+
+    @route(
+        "/downloads/{name}.{format}",
+        "One file",
+        response_class=Response,
+        responses={200: {"content": {"*/*": {}}}},
+    )
+    def download(site: Site, account: Staff, shown: Found, name: str, format: Format) -> Response:
+        return download_response(site, account, shown, name, format)
+
+
+_add_routes("/studies/{slug}", "A study", study_results, _selection_parameters(True))
+_add_routes("/uploads/{upload_id:int}", "An upload", upload_results, _selection_parameters(False))
+_add_routes("/fits/{job_id:int}", "A mixed logit", fitted, [])
+_add_routes("/library/saved/{set_id:int}", "A saved value set", saved_set, [])
+_add_routes("/library/published/{instrument}/{country}", "A published value set", published_set, [])
+
+router = APIRouter()
+router.include_router(_protected)
+
+
+@cache
+def _specification() -> Json:
+    return get_openapi(title="Qalibrate", version=__version__, routes=_protected.routes)
+
+
+@router.get("/api/openapi.json")
+def specification(request: Request, site: Site) -> Json:
+    return _specification() | {"servers": [{"url": public_address(request, site)}]}
+
+
+@router.get("/api/docs")
+def documentation(request: Request, site: Site) -> Response:
+    operations = [
+        {"path": path, "tags": ["Lists"]} | entry["get"] for path, entry in _specification()["paths"].items()
+    ]
+    return render(request, "api.html", operations=operations, address=public_address(request, site))
