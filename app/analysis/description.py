@@ -136,6 +136,8 @@ def _own_health(people: Table, column: str, instrument: Instrument) -> Iterator[
 def _times(people: Table) -> Iterator[Block]:
     steps = (name for name in people.columns if name.lower().startswith("seconds_"))
     series = {name[8:].replace("_", " ").capitalize(): numeric(people, name) for name in steps}
+    if "Dead scale" in series:
+        series["Dead-VAS, within Dead"] = series.pop("Dead scale")
     if "seconds" in people and len(known(total := numeric(people, "seconds"))):
         yield Facts(
             [

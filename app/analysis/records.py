@@ -1,8 +1,9 @@
 """Stored answers as one record per participant, read in batches so that memory stays flat."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from operator import itemgetter
 
 from app.fieldwork.visits import context_of
 from app.store import answers, participants, studies
@@ -14,7 +15,7 @@ from app.survey.context import Context, Json
 from app.survey.outcome import Status
 from app.survey.study import Study
 
-_BATCH = 500
+_BATCH = 100
 
 
 def batches(
@@ -45,9 +46,9 @@ def contexts(
 
 def record(participant: Participant, version: Version, context: Context, latest: Study) -> Json:
     """The verdicts are those of the latest version's rules."""
-    milliseconds: Counter[str] = Counter()
-    for page, answer in context.answers.items():
-        milliseconds[f"seconds_{page.step}"] += round(1000 * answer.seconds)
+    milliseconds: dict[str, int] = defaultdict(int)
+    for (step_id, _), answer in context.answers.items():
+        milliseconds[step_id] += round(1000 * answer.seconds)
     finished = participant.status != Status.STARTED
     stopped = participant.status == Status.FAILED_QUALITY
     answered_all = (
@@ -69,8 +70,23 @@ def record(participant: Participant, version: Version, context: Context, latest:
         "exclusion": participant.exclusion,
         "started_at": participant.started_at.isoformat(timespec="seconds"),
         "finished_at": participant.updated_at.isoformat(timespec="seconds") if finished else None,
-        "seconds": milliseconds.total() / 1000,
+        "seconds": sum(milliseconds.values()) / 1000,
     }
     for step in version.study.steps:
         fields |= step.record(context)
-    return fields | {name: total / 1000 for name, total in milliseconds.items()}
+    return fields | {f"seconds_{name}": total / 1000 for name, total in milliseconds.items()}
+
+
+def task_rows(
+    participant: Participant,
+    version: Version,
+    context: Context,
+    types: Collection[str],
+    columns: Collection[str],
+) -> Iterator[list[object]]:
+    """From the steps of these types. The first column is the respondent."""
+    names = list(columns)[1:]
+    for step in version.study.steps:
+        if step.type in types:
+            for row in sorted(step.rows(context), key=itemgetter("task")):
+                yield [participant.id, *map(row.get, names)]

@@ -3,6 +3,7 @@
 import copy
 import threading
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
@@ -31,25 +32,29 @@ Ids = Collection[int] | None
 
 
 class _Growing:
-    """A table of finished people. They never change, so only newcomers are read."""
+    """The tables of finished people. They never change, so only newcomers are read."""
 
     def __init__(self) -> None:
         self.lock, self.ids = threading.Lock(), set[int]()
-        self.table: Table | None = None
+        self.tables: dict[str, Table] = {}
 
-    def of(self, ids: list[int], sheet: Callable[[Ids], Sheet], name: str) -> Table:
+    def of(self, ids: list[int], read: Callable[[Ids], dict[str, Table]]) -> dict[str, Table]:
         with self.lock:
-            if (new := set(ids) - self.ids) or self.table is None:
-                table = sheet(new).table(name)
-                if self.table:
-                    columns = {
-                        column: cells + table.columns[column] for column, cells in self.table.columns.items()
-                    }
-                    order = np.argsort(np.array(columns["respondent"], dtype=int), kind="stable").tolist()
-                    columns = {column: [cells[row] for row in order] for column, cells in columns.items()}
-                    table = Table(name, columns, range(2, len(order) + 2), ".")
-                self.table, self.ids = table, self.ids | new
-            return self.table
+            if (new := set(ids) - self.ids) or not self.tables:
+                self.tables = {
+                    name: _merged(self.tables.get(name), table) for name, table in read(new).items()
+                }
+                self.ids |= new
+            return self.tables
+
+
+def _merged(old: Table | None, new: Table) -> Table:
+    if not old:
+        return new
+    columns = {column: cells + new.columns[column] for column, cells in old.columns.items()}
+    order = np.argsort(np.array(columns["respondent"], dtype=int), kind="stable").tolist()
+    columns = {column: [cells[row] for row in order] for column, cells in columns.items()}
+    return Table(new.name, columns, range(2, len(order) + 2), ".")
 
 
 _tables: Cache[_Growing] = Cache(8)
@@ -123,11 +128,29 @@ class StudyData(Dataset):
         asked |= {*_GROUPS, *(f"flag_{rule.type}" for rule in self.study.quality if rule.action == "note")}
         return [column.name for column in self.columns if column.name in asked and not column.private]
 
-    def _table(self, name: str, sheet: Callable[[Ids], Sheet]) -> Table:
-        key = self._stamp[0], name, tuple(column.name for column in self.columns)
+    def _read(self, ids: Ids) -> dict[str, Table]:
+        """In one pass: the people's table, named '', and each method's tasks."""
+        names = [column.name for column in self.columns if not column.private]
+        tasks: dict[Method, list[list[object]]] = {m: [] for m in self.methods if self.has_rows(m)}
+        own = {method: self._task_columns(method) for method in tasks}
+
+        def people() -> Iterator[list[object]]:
+            for entry in records.contexts(self.database, self.cohort, FINISHED, ids):
+                for method, rows in tasks.items():
+                    rows += records.task_rows(*entry, method.steps, own[method])
+                yield list(map(records.record(*entry, self.study).get, names))
+
+        tables = {"": Table.of_rows(self.study.slug, names, people())}
+        return tables | {
+            m.name: Table.of_rows(self.study.slug, list(own[m]), rows) for m, rows in tasks.items()
+        }
+
+    @cached_property
+    def _finished(self) -> dict[str, Table]:
+        key = self._stamp[0], tuple(column.name for column in self.columns)
         with self.database.read() as transaction:
             ids = participants.ids(transaction, self.cohort, FINISHED)
-        return _tables.get(key, _Growing).of(ids, sheet, self.study.slug)
+        return _tables.get(key, _Growing).of(ids, self._read)
 
     def in_arm(self, arm: str) -> Self:
         narrowed = copy.copy(self)
@@ -136,7 +159,7 @@ class StudyData(Dataset):
 
     def finishers(self) -> Table:
         """Everyone who finished or was stopped by a quality rule, with the verdicts."""
-        table = self._table("", lambda ids: self.wide(ids, private=False))
+        table = self._finished[""]
         return (
             table.select(np.array([arm == self.arm for arm in table.cells("arm")], dtype=bool))
             if self.arm
@@ -169,9 +192,22 @@ class StudyData(Dataset):
     def table(self, method: Method, kept: Table) -> Table:
         if not self.has_rows(method):
             return kept
-        every = self._table(method.name, lambda ids: self.long(method, ids))
-        ids, (cells, places) = set(kept.cells("respondent")), every.distinct("respondent")
-        return every.select(np.array([cell in ids for cell in cells], dtype=bool)[places])
+        every, rows = self._finished[method.name], {who: n for n, who in enumerate(kept.cells("respondent"))}
+        cells, places = every.distinct("respondent")
+        owner = np.array([rows.get(cell, -1) for cell in cells], dtype=np.intp)[places]
+        tasks, owners = every.select(owner >= 0), owner[owner >= 0].tolist()
+        about = {name: list(map(kept.cells(name).__getitem__, owners)) for name in self._person_columns}
+        return replace(tasks, columns=tasks.columns | about, origin=None)
+
+    def _task_columns(self, method: Method) -> dict[str, str]:
+        steps = [step for step in self.study.steps if step.type in method.steps]
+        own = {name: label for step in steps for name, label in step.row_columns().items()}
+        return {"respondent": "The participant's number"} | own
+
+    @property
+    def _person_columns(self) -> dict[str, str]:
+        kept = {"simulated", *self.characteristics()}
+        return {column.name: column.label for column in self.columns if column.name in kept}
 
     def wide(self, ids: Ids, statuses: tuple[Status, ...] = FINISHED, *, private: bool) -> Sheet:
         labels = {column.name: column.label for column in self.columns if private or not column.private}
@@ -184,19 +220,14 @@ class StudyData(Dataset):
 
     def long(self, method: Method, ids: Ids) -> Sheet:
         """One row per task, followed by what is known about the person."""
-        steps = [step for step in self.study.steps if step.type in method.steps]
-        own = {name: label for step in steps for name, label in step.row_columns().items()}
-        kept = {"simulated", *self.characteristics()}
-        about = {column.name: column.label for column in self.columns if column.name in kept}
+        own, about = self._task_columns(method), self._person_columns
+        labels = own | about
 
         def rows() -> Iterator[list[object]]:
-            for participant, version, context in records.contexts(self.database, self.cohort, FINISHED, ids):
-                tail = list(map(records.record(participant, version, context, self.study).get, about))
-                for step in (step for step in version.study.steps if step.type in method.steps):
-                    for row in sorted(step.rows(context), key=lambda row: row["task"]):
-                        yield [participant.id, *map(row.get, own), *tail]
+            for entry in records.contexts(self.database, self.cohort, FINISHED, ids):
+                tail = list(map(records.record(*entry, self.study).get, about))
+                yield from (row + tail for row in records.task_rows(*entry, method.steps, own))
 
-        labels = {"respondent": "The participant's number"} | own | about
         return Sheet(list(labels), rows, labels, self._codes)
 
     def downloads(self, selection: Selection) -> dict[str, Download]:

@@ -63,7 +63,7 @@ class Comparisons:
         sides = [dummies(self.instrument.level_counts, states) for states in (self.first, self.second)]
         if self.years is not None:
             sides = [np.column_stack([np.ones(len(self)), side]) for side in sides]
-        return sides[0], sides[1]
+        return np.asfortranarray(sides[0]), np.asfortranarray(sides[1])  # they are scaled column by column
 
     @cached_property
     def durations(self) -> tuple[Floats, NDArray[np.intp]]:
@@ -80,8 +80,11 @@ class Comparisons:
         values, places = self.durations
         present, slope = npv(values, theta[-1])[places], npv_slope(values, theta[-1])[places]
         per_year = np.column_stack([x @ theta[:-1], -y @ theta[:-1]])
-        gradient = np.column_stack([x * present[:, :1] - y * present[:, 1:], (per_year * slope).sum(axis=1)])
-        return (per_year * present).sum(axis=1), gradient
+        gradient = np.empty((len(x), len(theta)), order="F")
+        np.multiply(x, present[:, :1], out=gradient[:, :-1])
+        gradient[:, :-1] -= y * present[:, 1:]
+        gradient[:, -1] = np.einsum("ij,ij->i", per_year, slope)
+        return np.einsum("ij,ij->i", per_year, present), gradient
 
     def information(self, theta: Floats) -> Floats:
         """(K, K): Fisher's information in one answer to each comparison."""

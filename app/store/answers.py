@@ -1,11 +1,12 @@
 """Raw answers. They are added and superseded, never overwritten."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import bindparam, insert, select, update
+from pydantic_core import from_json
+from sqlalchemy import Text, bindparam, cast, insert, select, update
 
 from app.store.database import Transaction
 from app.store.schema import answers, now
@@ -23,28 +24,34 @@ class LoggedAnswer(NamedTuple):
 
 
 _STANDING = (
-    select(answers.c.participant_id, answers.c.page, *(answers.c[name] for name in Answer._fields))
+    select(answers.c.participant_id, answers.c.page, answers.c.seconds, answers.c.id)
+    .add_columns(cast(answers.c.shown, Text), cast(answers.c.value, Text))
     .where(answers.c.superseded_at.is_(None))
-    .order_by(answers.c.id)
+    .order_by(answers.c.participant_id, answers.c.id)
 )
 _OF_ONE = _STANDING.where(answers.c.participant_id == bindparam("participant"))
 _ADD = insert(answers)
 
 
+def _by_owner(rows: Sequence[Sequence[Any]]) -> dict[int, dict[Page, Answer]]:
+    # One JSON document is read several times faster than two for each row.
+    documents = from_json("[" + ",".join([f"[{row[4]},{row[5]}]" for row in rows]) + "]")
+    found: dict[int, dict[Page, Answer]] = defaultdict(dict)
+    for (owner, page, seconds, answer_id, _, _), (shown, value) in zip(rows, documents, strict=True):
+        found[owner][Page.parse(page)] = Answer(shown, value, seconds, answer_id)
+    return found
+
+
 def standing(transaction: Transaction, participant_id: int) -> dict[Page, Answer]:
-    rows = transaction.execute(_OF_ONE, {"participant": participant_id})
-    return {Page.parse(page): Answer(*fields) for _, page, *fields in rows}
+    return _by_owner(transaction.execute(_OF_ONE, {"participant": participant_id}).all())[participant_id]
 
 
 def standing_of(
     transaction: Transaction, participant_ids: Collection[int]
 ) -> Mapping[int, dict[Page, Answer]]:
-    found: dict[int, dict[Page, Answer]] = defaultdict(dict)
-    for owner, page, *fields in transaction.execute(
-        _STANDING.where(answers.c.participant_id.in_(participant_ids))
-    ):
-        found[owner][Page.parse(page)] = Answer(*fields)
-    return found
+    return _by_owner(
+        transaction.execute(_STANDING.where(answers.c.participant_id.in_(participant_ids))).all()
+    )
 
 
 def log(transaction: Transaction, participant_ids: Collection[int]) -> list[LoggedAnswer]:

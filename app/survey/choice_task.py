@@ -64,12 +64,21 @@ class ChoiceTask(Task):
             else second
         }
 
-    def answered(self, context: Context) -> Iterator[tuple[Json, list[str], list[float]]]:
+    def answered(self, context: Context) -> list[tuple[Json, list[str], list[float]]]:
         """Each task with all its pages answered: what it showed, the choices and their times."""
-        for position in range(1, len(context.placement.tasks) + 1):
-            pages = [answer for half in self.halves if (answer := context.find(self.id, f"{position}{half}"))]
-            if len(pages) == len(self.halves):
-                yield pages[0].shown, [p.value["choice"] for p in pages], [p.seconds for p in pages]
+        done: list[tuple[Json, list[str], list[float]]] = context.memo.setdefault(
+            (self.id, len(context.answers)), []
+        )
+        if not done:
+            for position in range(1, len(context.placement.tasks) + 1):
+                pages = [
+                    answer for half in self.halves if (answer := context.find(self.id, f"{position}{half}"))
+                ]
+                if len(pages) == len(self.halves):
+                    done.append(
+                        (pages[0].shown, [p.value["choice"] for p in pages], [p.seconds for p in pages])
+                    )
+        return done
 
     def columns(self, instrument: Instrument) -> list[Column]:
         return [

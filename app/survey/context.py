@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -28,6 +29,7 @@ class Page(NamedTuple):
         return f"{self.step}.{self.part}" if self.part else self.step
 
     @classmethod
+    @lru_cache(maxsize=4096)
     def parse(cls, name: str) -> "Page":
         step, _, part = name.partition(".")
         return cls(step, part)
@@ -56,6 +58,8 @@ class Context:
     """Set once the survey is over for them, which may be for a reason that no answer shows."""
     entry: Json = field(default_factory=dict)
     """What was known at the door: language, device, link parameters, and evidence on bots."""
+    memo: dict[object, Any] = field(default_factory=dict, init=False, compare=False)
+    """What a task has worked out from these answers, and is asked for many times."""
 
     @property
     def arm(self) -> Arm:

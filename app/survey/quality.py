@@ -64,7 +64,7 @@ class Recaptcha(Rule):
 
 def _tasks(context: Context) -> list[tuple[Json, list[str], list[float]]]:
     """Empty until all are answered."""
-    done = list(step.answered(context)) if (step := context.study.choice_step) else []
+    done = step.answered(context) if (step := context.study.choice_step) else []
     return done if len(done) == len(context.placement.tasks) else []
 
 

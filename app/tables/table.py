@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from functools import cache, cached_property, partial
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -44,6 +44,13 @@ def cell_text(value: object) -> str:
 def whole(cell: str) -> str:
     """A code that a spreadsheet took for a number, such as 11213.0, as it was before."""
     return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", cell)
+
+
+class _Texts(dict[object, str]):
+    """Equal values share one string, which keeps a large table small in memory."""
+
+    def __missing__(self, value: object) -> str:
+        return self.setdefault(value, cell_text(value))
 
 
 class Slot(NamedTuple):
@@ -86,12 +93,10 @@ class Table:
     def of_rows(cls, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Self:
         """The table that writing these rows and reading them again would give."""
         columns: list[list[str]] = [[] for _ in header]
-        texts: dict[object, str] = {}
-        for row in rows:
-            for column, value in zip(columns, row, strict=True):
-                if (text := texts.get(value)) is None:
-                    text = texts[value] = cell_text(value)
-                column.append(text)
+        texts, rest = _Texts(), iter(rows)
+        while batch := list(islice(rest, 500)):
+            for column, values in zip(columns, zip(*batch, strict=True), strict=True):
+                column += map(texts.__getitem__, values)
         return cls(name, dict(zip(header, columns, strict=True)), range(2, len(columns[0]) + 2), ".")
 
     def __len__(self) -> int:
@@ -219,9 +224,9 @@ class Table:
             raise self.error(f"this {what} is also in row {earlier}", repeats[0], column)
 
     def select(self, keep: NDArray[np.bool_]) -> Self:
-        return self if keep.all() else self._take(np.flatnonzero(keep).tolist())
+        return self if keep.all() else self.take(np.flatnonzero(keep).tolist())
 
-    def _take(self, rows: list[int]) -> Self:
+    def take(self, rows: list[int]) -> Self:
         columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
         # The whole file may settle a decimal mark that these rows alone do not.
         return replace(
@@ -240,7 +245,7 @@ class Table:
         if len(found) == len(self) and found == (ids or found):
             return self
         rows = dict(zip(found, first.tolist(), strict=True))
-        return self._take([rows[one] for one in (found if ids is None else ids)])
+        return self.take([rows[one] for one in (found if ids is None else ids)])
 
     def renamed(self, wanted: Mapping[str, str]) -> Self:
         """`wanted` gives the column for each new name, or nothing. Others that bear such a name make way."""

@@ -1,5 +1,6 @@
 """Assembles the web app. The database must be migrated already."""
 
+import gc
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
@@ -41,6 +42,9 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        # What is loaded by now stays for good, so the collector need not walk it again and again.
+        gc.freeze()
+        gc.set_threshold(50_000)
         yield
         database.close()
 

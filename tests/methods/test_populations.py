@@ -67,6 +67,12 @@ def test_permanova_equals_vegan(rscript, tmp_path):
     assert found.p == pytest.approx(p, abs=0.03) and 0.01 < p < 0.9
 
 
+@pytest.mark.parametrize("shape", [(2, 2), (4, 2), (5, 3), (300, 2), (12, 12)])
+def test_chi_square_has_scipys_p_for_any_df(shape):
+    counts = np.random.default_rng(0).poisson(20, shape)
+    assert chi_square(counts).p == pytest.approx(chi2_contingency(counts, correction=False).pvalue)
+
+
 def test_chi_square_equals_scipy():
     counts = [[462, 431], [485, 515], [4, 1]]
     expected, found = chi2_contingency(counts, correction=False), chi_square([*counts, [0, 0]])
