@@ -54,9 +54,11 @@ class Profile:
     @classmethod
     def of_value_set(cls, value_set: ValueSet) -> Self:
         counts = np.array(value_set.instrument.level_counts)
-        swings = value_set.coefficients[np.cumsum(counts - 1) - 1]
-        ratings = 100 * (1 - value_set.coefficients / np.repeat(swings, counts - 1))
-        return cls(swings / swings.sum(), ratings, value_set.coefficients)
+        # With terms, what a level costs depends on the rest of the state; these are its average costs.
+        coefficients = value_set.additive_coefficients(differences_only=True)
+        swings = coefficients[np.cumsum(counts - 1) - 1]
+        ratings = 100 * (1 - coefficients / np.repeat(swings, counts - 1))
+        return cls(swings / swings.sum(), ratings, coefficients)
 
     @property
     def anchored(self) -> bool:
@@ -97,7 +99,10 @@ def feedback(database: Database, visit: Visit) -> Feedback | None:
     reference = published_value_set(study.ending.reference_set) if study.ending.reference_set else None
     voices = [Profile.of_person(context)]
     voices += [group.profile] if group.profile else []
-    voices += [Profile.of_value_set(reference)] if reference else []
+    value_sets = [ValueSet(instrument, voice.coefficients) for voice in voices]
+    if reference:
+        voices.append(Profile.of_value_set(reference))
+        value_sets.append(reference)
 
     shares = dict(
         zip(instrument.dimension_ids, np.array([100 * v.shares for v in voices]).T.tolist(), strict=True)
@@ -109,7 +114,7 @@ def feedback(database: Database, visit: Visit) -> Feedback | None:
         reference=reference,
         importance=[(instrument.dimension(d).name, shares[d]) for d in order],
         ratings=_ratings(instrument, context.step(LevelRating).shared(instrument), voices),
-        states=[(s, [ValueSet(instrument, v.coefficients).value(s) for v in voices]) for s in states],
+        states=[(s, [one.value(s) for one in value_sets]) for s in states],
     )
 
 

@@ -18,6 +18,7 @@ from app.analysis.result import (
     coefficients_json,
     fixed,
 )
+from app.analysis.term_views import term_grid
 from app.health.distribution import Distribution
 from app.health.instrument import Instrument, state_code
 from app.health.states import Floats, States, example_states, representative_states, sum_terms
@@ -209,8 +210,10 @@ def value_set_result(value_set: ValueSet) -> Result:
         "name": value_set.name,
         "citation": value_set.citation,
         "coefficients": coefficients_json(value_set),
+        "terms": dict(value_set.terms),
     }
     about = [Prose(f"{value_set.instrument.name}. {value_set.citation}")]
-    sections = [Section("Value set", [*about, coefficient_grid(value_set)]), state_section(value_set)]
+    grids = [coefficient_grid(value_set), *([] if value_set.additive else [term_grid(value_set)])]
+    sections = [Section("Value set", [*about, *grids]), state_section(value_set)]
     result = Result(value_set.name, data, sections, value_set, (), value_set_downloads(value_set))
     return result.with_caveat(value_set.caveat)

@@ -29,7 +29,8 @@ class Distribution:
         halves = [np.ones(1), np.zeros(1)]
         for count, terms in zip(counts, level_table(counts, value_set.coefficients), strict=True):
             halves.sort(key=len)
-            if len(halves[0]) * count > _LARGEST_HALF:
+            # Terms tie the dimensions together, so such a set cannot be split into halves.
+            if len(halves[0]) * count > _LARGEST_HALF or not value_set.additive:
                 sample = representative_states(counts, np.random.default_rng(0))
                 return cls(np.zeros(1), np.sort(value_set.values(sample)), exact=False)
             halves[0] = np.add.outer(halves[0], terms[1 : count + 1]).ravel()

@@ -1,7 +1,8 @@
 """The one form in which every method, file and publication gives its values."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,7 +10,16 @@ from numpy.typing import ArrayLike
 
 from app.errors import InputError
 from app.health.instrument import Instrument, State
-from app.health.states import Floats, sum_terms
+from app.health.states import (
+    ENUMERATION_LIMIT,
+    Floats,
+    States,
+    all_states,
+    dummies,
+    representative_states,
+    sum_terms,
+)
+from app.health.terms import Terms, apply_terms, checked_terms
 
 Z_95 = 1.959963984540054
 
@@ -18,7 +28,7 @@ Z_95 = 1.959963984540054
 class ValueSet:
     """value(state) = 1 + the sum of its coefficients, which are negative decrements from level 1.
 
-    Arrays are (P,), in the order of `instrument.parameters`.
+    `terms`, if there are any, amend that sum. Arrays are (P,), in the order of `instrument.parameters`.
     """
 
     instrument: Instrument
@@ -34,17 +44,27 @@ class ValueSet:
     """A warning that the set must not travel without."""
     draws: Floats | None = None
     """(B, P) bootstrap or posterior draws of the coefficients."""
+    terms: Terms = field(default_factory=dict)
+    """Figures by name, such as `constant` or `N3`; see `app.health.terms`."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "terms", checked_terms(self.instrument, self.terms))
 
     @classmethod
     def from_mapping(
-        cls, instrument: Instrument, coefficients: Mapping[str, float], name: str = "", citation: str = ""
+        cls,
+        instrument: Instrument,
+        coefficients: Mapping[str, float],
+        name: str = "",
+        citation: str = "",
+        terms: Terms | None = None,
     ) -> Self:
         if unknown := [p for p in coefficients if p not in instrument.parameters]:
             raise InputError(f"{instrument.name} has no coefficient {', '.join(unknown)}")
         if missing := [p for p in instrument.parameters if p not in coefficients]:
             raise InputError(f"no value is given for {', '.join(missing)}")
         estimates = np.array([coefficients[p] for p in instrument.parameters], dtype=np.float64)
-        return cls(instrument, estimates, name=name, citation=citation)
+        return cls(instrument, estimates, name=name, citation=citation, terms=terms or {})
 
     def on(self, instrument: Instrument) -> Self:
         """The same set, for an instrument of the same structure."""
@@ -76,9 +96,43 @@ class ValueSet:
             if up
         ]
 
+    @property
+    def additive(self) -> bool:
+        """Whether the coefficients alone give the values."""
+        return not self.terms
+
+    def additive_coefficients(self, *, differences_only: bool = False) -> Floats:
+        """(P,) coefficients of the additive set that is nearest, by least squares over the states.
+
+        Its full health is 1, unless only the differences between states have to be near.
+        """
+        if self.additive:
+            return self.coefficients
+        counts = self.instrument.level_counts
+        states = representative_states(counts, np.random.default_rng(0))
+        columns = dummies(counts, states)  # (n, P)
+        if differences_only:
+            columns -= columns.mean(axis=0)  # the same as fitting an intercept
+        return np.asarray(np.linalg.lstsq(columns, self.values(states) - 1)[0], dtype=np.float64)
+
     def values(self, states: ArrayLike) -> Floats:
         """(n, D) states give (n,) values."""
-        return 1 + sum_terms(self.instrument.level_counts, self.coefficients, states)
+        counts = self.instrument.level_counts
+        if self.additive:
+            return 1 + sum_terms(counts, self.coefficients, states)
+        levels = np.atleast_2d(np.asarray(states))
+        if self.instrument.state_count > ENUMERATION_LIMIT:
+            return self._with_terms(levels)
+        return np.asarray(self._every_value[np.ravel_multi_index(tuple(levels.T - 1), counts)])
+
+    def _with_terms(self, states: States) -> Floats:
+        decrements = sum_terms(self.instrument.level_counts, self.coefficients, states)
+        return apply_terms(self.instrument, self.terms, states, decrements)
+
+    @cached_property
+    def _every_value(self) -> Floats:
+        """In the order of `all_states`, so that scoring takes one look-up however many terms there are."""
+        return self._with_terms(all_states(self.instrument.level_counts))
 
     def value(self, state: State) -> float:
         return float(self.values([state])[0])

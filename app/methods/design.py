@@ -37,10 +37,12 @@ class Priors:
         sd = np.full(len(value_set.coefficients), 0.02) if value_set.se is None else value_set.se
         if timed and not value_set.anchored:
             raise InputError("a design with durations needs priors on the QALY scale, and this set is latent")
+        # A design's model is additive. Without durations, whatever all states share cancels out.
+        coefficients = value_set.additive_coefficients(differences_only=not timed)
         if timed:
-            return cls(np.r_[1.0, value_set.coefficients, 0.075], np.r_[0.2, sd, 0.02])
+            return cls(np.r_[1.0, coefficients, 0.075], np.r_[0.2, sd, 0.02])
         scale = _LATENT_PER_QALY if value_set.anchored else 1.0
-        return cls(scale * value_set.coefficients, scale * sd)
+        return cls(scale * coefficients, scale * sd)
 
     @classmethod
     def neutral(cls, instrument: Instrument, timed: bool) -> Self:

@@ -34,7 +34,7 @@ def add(transaction: Transaction, value_set: ValueSet, study_id: int | None, acc
     content = {
         "instrument": value_set.instrument.model_dump(mode="json"),
         "arrays": {name: values.tolist() for name, values in arrays.items() if values is not None},
-        "about": {name: getattr(value_set, name) for name in ("citation", "anchored", "caveat")},
+        "about": {name: getattr(value_set, name) for name in ("citation", "anchored", "caveat", "terms")},
     }
     row = insert(saved_sets).values(
         name=value_set.name, study_id=study_id, account_id=account_id, content=content

@@ -1,4 +1,7 @@
-"""Value-set files: `parameter,estimate`, optionally with `low,high,se`."""
+"""Value-set files: `parameter,estimate`, optionally with `low,high,se`.
+
+A set that is not additive has a further row for each term, such as `term:N3`.
+"""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +10,9 @@ from pathlib import PurePath
 
 import numpy as np
 
+from app.errors import InputError
 from app.health.instrument import Instrument
+from app.health.terms import checked_terms
 from app.health.value_set import ValueSet
 from app.tables.opuf import instrument_of_shape
 from app.tables.sheet import Sheet
@@ -15,6 +20,8 @@ from app.tables.table import Indices, Table
 
 COLUMNS = ("parameter", "estimate")
 _OPTIONAL = ("low", "high", "se")
+# The prefix tells the term N3 from level 3 of a dimension called N.
+_TERM = re.compile(r"term\s*:\s*(.*)", re.IGNORECASE)
 
 
 def parameter_rows(table: Table, needed: Sequence[str], optional: Sequence[str] = ()) -> dict[str, int]:
@@ -39,8 +46,31 @@ def parameter_rows(table: Table, needed: Sequence[str], optional: Sequence[str] 
     return rows
 
 
+def _level_rows(table: Table) -> Table:
+    is_level = np.array([not _TERM.fullmatch(cell) for cell in table.cells("parameter")], dtype=bool)
+    return table if is_level.all() else table.select(is_level)
+
+
+def _read_terms(table: Table, instrument: Instrument) -> dict[str, float]:
+    terms: dict[str, float] = {}
+    rows: dict[str, int] = {}
+    for row, (cell, figure) in enumerate(
+        zip(table.cells("parameter"), table.numbers("estimate"), strict=True)
+    ):
+        if found := _TERM.fullmatch(cell):
+            try:
+                [(name, checked)] = checked_terms(instrument, {found[1]: figure}).items()
+            except InputError as error:
+                raise table.error(str(error), row, "parameter") from None
+            if name in rows:
+                raise table.error(f"{name} is also in row {table.lines[rows[name]]}", row, "parameter")
+            terms[name], rows[name] = checked, row
+    return terms
+
+
 def read_value_set(table: Table, instrument: Instrument) -> ValueSet:
     table.require(*COLUMNS)
+    whole, table = table, _level_rows(table)
     rows = parameter_rows(table, instrument.parameters)
     order: Indices = np.array([rows[name] for name in instrument.parameters])
     estimates = table.numbers("estimate")[order]
@@ -51,7 +81,8 @@ def read_value_set(table: Table, instrument: Instrument) -> ValueSet:
     given = {name: table.numbers(name, optional=True)[order] for name in _OPTIONAL if name in table}
     low, high, se = (given[n] if n in given and not np.isnan(given[n]).any() else None for n in _OPTIONAL)
     caveat = table.cells("warning")[0] if "warning" in table else ""
-    value_set = ValueSet(instrument, estimates, low, high, se, name=PurePath(table.name).stem, caveat=caveat)
+    name, terms = PurePath(table.name).stem, _read_terms(whole, instrument)
+    value_set = ValueSet(instrument, estimates, low, high, se, name=name, caveat=caveat, terms=terms)
     # No published set on the QALY scale comes near −3, and latent coefficients add up to far more.
     latent = table.cells("scale")[0] == "latent" if "scale" in table else value_set.worst < -3
     return replace(value_set, anchored=not latent)
@@ -59,6 +90,7 @@ def read_value_set(table: Table, instrument: Instrument) -> ValueSet:
 
 def instrument_from_parameters(table: Table) -> Instrument:
     counts: dict[str, int] = {}
+    table = _level_rows(table)
     for row, cell in enumerate(table.cells("parameter")):
         if found := re.fullmatch(r"([A-Za-z]\w*?) ?([2-9])", cell):
             counts[found[1]] = max(counts.get(found[1], 0), int(found[2]))
@@ -69,12 +101,15 @@ def instrument_from_parameters(table: Table) -> Instrument:
 
 def value_set_sheet(value_set: ValueSet) -> Sheet:
     columns = {
-        "parameter": list(value_set.instrument.parameters),
-        "estimate": value_set.coefficients.tolist(),
+        "parameter": [*value_set.instrument.parameters, *(f"term:{name}" for name in value_set.terms)],
+        "estimate": [*value_set.coefficients.tolist(), *value_set.terms.values()],
     }
-    columns |= {n: getattr(value_set, n).tolist() for n in _OPTIONAL if getattr(value_set, n) is not None}
+    blanks = [None] * len(value_set.terms)
+    columns |= {
+        n: getattr(value_set, n).tolist() + blanks for n in _OPTIONAL if getattr(value_set, n) is not None
+    }
     if value_set.anchored != (value_set.worst >= -3):
-        columns["scale"] = ["qaly" if value_set.anchored else "latent"] * len(value_set.coefficients)
+        columns["scale"] = ["qaly" if value_set.anchored else "latent"] * len(columns["parameter"])
     labels = {
         "parameter": "Dimension and level",
         "estimate": "Decrement from level 1",
@@ -82,4 +117,7 @@ def value_set_sheet(value_set: ValueSet) -> Sheet:
         "high": "Upper end of the 95% interval",
         "se": "Standard error",
     }
+    if not value_set.additive:
+        labels["parameter"] += ", or a further term"
+        labels["estimate"] += ", or the term's figure"
     return Sheet(list(columns), lambda: zip(*columns.values(), strict=True), labels)
