@@ -38,6 +38,11 @@ from app.tables.choices import read_choices
 from app.tables.table import Table
 
 FEW_CLUSTERS = 50
+_REASONS = {
+    "cyclic": "tasks with cyclic choices",
+    "unranked": "tasks without ranks",
+    "nothing_to_rank": "people with nothing to rank, as in full health",
+}
 
 
 class LogitOptions(SampleOptions):
@@ -55,7 +60,10 @@ def few_people_warnings(estimate: Estimate) -> list[str]:
 
 
 def left_out_facts(excluded: dict[str, int]) -> list[tuple[str, str]]:
-    return [(f"Left out: {reason.replace('_', ' ')}", f"{count:,}") for reason, count in excluded.items()]
+    return [
+        (f"Left out: {_REASONS.get(reason) or reason.replace('_', ' ')}", f"{count:,}")
+        for reason, count in excluded.items()
+    ]
 
 
 def logit_result(table: Table, instrument: Instrument, options: LogitOptions, *, triplets: bool) -> Result:

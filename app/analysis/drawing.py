@@ -51,6 +51,8 @@ def draw(chart: Chart, picture: Picture) -> bytes:
         figure = Figure(figsize=chart.size, layout="constrained")
         chart.draw(figure)
         if chart.stamp:
-            figure.suptitle(chart.stamp, color="#b3261e", fontweight="bold")
+            band = 0.25 / chart.size[1]  # kept free below the chart
+            figure.set_layout_engine("constrained", rect=(0, band, 1, 1 - band))
+            figure.text(0.5, band / 4, chart.stamp, color="#b3261e", fontweight="bold", ha="center")
         figure.savefig(buffer, format=picture, dpi=300, metadata={"Date": None} if picture == "svg" else None)
     return buffer.getvalue()

@@ -6,12 +6,14 @@ from functools import partial
 from typing import Any
 
 from app.analysis.choices import LogitOptions, logit_result
+from app.analysis.dead import DeadOptions, dead_result
 from app.analysis.opuf import OpufOptions, opuf_result
+from app.analysis.ranks import RankOptions, ranks_result
 from app.analysis.result import Result
 from app.errors import InputError
 from app.health.instrument import Instrument
 from app.model import Frozen
-from app.tables import choices, opuf
+from app.tables import choices, opuf, ranks
 from app.tables.table import Slot, Table
 
 
@@ -36,6 +38,7 @@ class Method:
     """Reads a table without fitting it."""
     instrument_of: Callable[[Table], Instrument | None] = _instrument_needed
     person: str = "respondent"
+    gives_set: bool = True
 
 
 def _choice_method(name: str, title: str) -> Method:
@@ -68,5 +71,26 @@ METHODS = {
         ),
         _choice_method("triplets", "Split triplets"),
         _choice_method("pairs", "Pairs"),
+        Method(
+            "ranks",
+            "Rankings (Drop-Down, or with dead)",
+            ranks.COLUMNS,
+            RankOptions,
+            ranks_result,
+            ("drop_down", "dead_pairs"),
+            lambda instrument: ranks.SLOTS,
+            ranks.read_rankings,
+        ),
+        Method(
+            "dead",
+            "Where dead lies, for anchoring",
+            ranks.DEAD_COLUMNS,
+            DeadOptions,
+            dead_result,
+            ("dead_search",),
+            lambda instrument: ranks.DEAD_SLOTS,
+            ranks.read_dead,
+            gives_set=False,
+        ),
     )
 }

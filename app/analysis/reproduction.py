@@ -1,18 +1,42 @@
 """Runs an archive's recipe."""
 
+from dataclasses import replace
+
+from app.analysis.anchoring import AnchorOptions, anchor_result
 from app.analysis.archive import Recipe
 from app.analysis.methods import METHODS
 from app.analysis.mixed import fit_mixed_table
+from app.analysis.ranks import RankOptions, ranks_result
 from app.analysis.result import Result
 from app.errors import InputError
+from app.health.value_set import ValueSet
 from app.methods.mixed_logit import MixedOptions
 from app.methods.progress import Progress
 from app.tables.documents import validated
+from app.tables.state_sheets import draws_sheet, read_draws
+from app.tables.table import Table
+from app.tables.value_sets import read_value_set, value_set_sheet
+
+
+def anchoring_tables(latent: ValueSet) -> dict[str, Table]:
+    sheet = value_set_sheet(latent)
+    sheets = {"latent": sheet.with_column("warning", latent.caveat) if latent.caveat else sheet}
+    sheets |= {} if latent.draws is None else {"latent-draws": draws_sheet(latent, latent.draws)}
+    return {name: sheet.table(name) for name, sheet in sheets.items()}
 
 
 def reproduce(recipe: Recipe, progress: Progress) -> Result:
     manifest, table = recipe.manifest, recipe.tables["data"]
     name, _, model = manifest.method.partition("/")
+    if name == "anchor" and manifest.instrument and "latent" in recipe.tables:
+        latent = read_value_set(recipe.tables["latent"], manifest.instrument)
+        if draws := recipe.tables.get("latent-draws"):
+            latent = replace(latent, draws=read_draws(draws, manifest.instrument))
+        return anchor_result(latent, table, validated(AnchorOptions, manifest.options))
+    if name == "ranks" and manifest.instrument and "more" in recipe.tables:
+        return ranks_result(
+            table, manifest.instrument, validated(RankOptions, manifest.options), [recipe.tables["more"]]
+        )
     if name not in METHODS:
         raise InputError(
             f"this release has no method '{name}'; the archive is from Qalibrate {manifest.version}"

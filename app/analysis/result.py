@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from app import __version__
-from app.health.states import Floats
+from app.health.states import Floats, States
 from app.health.value_set import ValueSet
 from app.model import Frozen
 from app.survey.context import Json
@@ -100,6 +100,10 @@ class Result:
     """A warning that no table or export may appear without."""
     methods: str = ""
     """A paragraph for a paper, made from the actual settings."""
+    reported: States | None = None
+    """(n, D) states that these people are in themselves."""
+    variants: Mapping[str, ValueSet] = field(default_factory=dict)
+    """The set under other assumptions, where it hangs on one."""
 
     def named(self, name: str) -> "Result":
         return replace(self, value_set=self.value_set and replace(self.value_set, name=name))

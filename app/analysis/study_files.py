@@ -45,7 +45,7 @@ def study_downloads(data: "StudyData", kept: Callable[[], Table]) -> dict[str, D
         "answers": Download("Answers, one row per person", wide),
         "tidy": Download("Answers, one row per value", Sheet(list(_TIDY), partial(_tidy, wide), _TIDY)),
         **{
-            method.name: Download(f"{method.title}: the tasks", filtered(partial(data.long, method)))
+            method.name: Download(f"{method.title}, task by task", filtered(partial(data.long, method)))
             for method in data.methods
             if data.has_rows(method)
         },

@@ -1,6 +1,6 @@
 """How any value set is shown, whichever method made it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -58,6 +58,15 @@ def key_states(value_set: ValueSet) -> Grid:
         rows,
         "One digit per dimension; 1 is its best level.",
     )
+
+
+def variants_grid(variants: Mapping[str, ValueSet], note: str) -> Grid:
+    """Key states, and each state with one dimension at its worst."""
+    instrument = next(iter(variants.values())).instrument
+    single = 1 + np.diag(np.array(instrument.level_counts) - 1)
+    states = [*example_states(instrument.level_counts), *map(tuple, single.tolist())]
+    rows = [[state_code(state), *(fixed(one.value(state)) for one in variants.values())] for state in states]
+    return Grid("Values of states under each", ["State", *variants], rows, note)
 
 
 def decrement_chart(sets: Sequence[ValueSet], name: str = "decrements", unit: str = "Decrement") -> Chart:
@@ -177,8 +186,9 @@ def state_section(value_set: ValueSet, reported: States | None = None) -> Sectio
     if not value_set.anchored:
         return Section("Chart", [decrement_chart([value_set], unit="Latent decrement")])
     spread = Distribution.of(value_set)
+    share = spread.share_below(0)
     below = f"{spread.count_below(0):,} of {spread.size:,} {'states' if spread.exact else 'sampled states'}"
-    facts = Facts([(f"Worse than dead: {below}", f"{spread.share_below(0):.1%}")])
+    facts = Facts([(f"Worse than dead: {below}", "< 0.1%" if 0 < share < 0.0005 else f"{share:.1%}")])
     return Section(
         "Values of states",
         [facts, key_states(value_set), decrement_chart([value_set]), density_chart([value_set], reported)],

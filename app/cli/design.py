@@ -9,7 +9,7 @@ from app.analysis.design_report import ReportOptions, design_report, fit_to_fiel
 from app.cli.common import AsJson, File, InstrumentName, Seed, check_outputs, progress_bar, report, warn
 from app.errors import InputError
 from app.health.instrument import Instrument
-from app.health.library import published_names, published_value_set
+from app.health.library import published_value_set
 from app.methods.design import Design, Kind, Priors
 from app.methods.design_settings import DesignSettings
 from app.tables import foreign_designs
@@ -35,7 +35,7 @@ SampleSize = Annotated[int, typer.Option(help="People for whom to report standar
 def _priors(source: str | None, instrument: Instrument, timed: bool) -> Priors:
     if source is None:
         return Priors.neutral(instrument, timed)
-    if source.lower() in published_names():
+    if not Path(source).expanduser().exists() and not Path(source).suffix:
         return Priors.from_value_set(published_value_set(source).on(instrument), timed)
     return read_priors(read_table(source, PRIOR_COLUMNS), instrument, timed)
 

@@ -1,5 +1,6 @@
 """`qalibrate fit`: value sets from files. These commands need no database."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
@@ -131,3 +132,30 @@ def _choice_command(name: str, summary: str) -> None:
 
 _choice_command("triplets", "A value set and the discount rate from split triplets.")
 _choice_command("pairs", "Latent coefficients from pairs; a value set if they have years_a and years_b.")
+
+
+@cli.command()
+def ranks(
+    files: Annotated[
+        list[Path], typer.Argument(help="Rankings, or plain pairs. Several samples are fitted jointly.")
+    ],
+    instrument: InstrumentName,
+    prior_sd: Annotated[float, typer.Option(help="Of the prior on a step, for Drop-Down answers alone.")] = 5,
+    weights: Weights = None,
+    targets: Targets = None,
+    by: By = None,
+    where: Where = None,
+    seed: Seed = 0,
+    output: Output = None,
+    draws: Draws = None,
+    as_json: AsJson = False,
+) -> None:
+    """A rank-ordered logit, for Drop-Down answers and rankings. With dead among them, also a value set."""
+    from app.analysis.ranks import RankOptions, ranks_result
+    from app.tables.ranks import COLUMNS
+
+    options = RankOptions(prior_sd=prior_sd, weights=weights, targets=targets, by=by, seed=seed)
+    for file in files:
+        check_outputs(file, output, draws)
+    first, *more = (read_rows(file, COLUMNS, where) for file in files)
+    report(ranks_result(first, load_instrument(instrument), options, more), as_json, output, draws=draws)

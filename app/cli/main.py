@@ -7,7 +7,7 @@ import typer
 from pydantic import ValidationError
 
 from app import __version__
-from app.cli import accounts, compare, design, fit, reproduce, server, studies, worker
+from app.cli import accounts, anchor, compare, design, fit, reproduce, server, studies, worker
 from app.errors import InputError
 from app.tables.documents import causes, describe
 
@@ -21,6 +21,7 @@ cli = typer.Typer(
 cli.command()(server.serve)
 cli.command()(worker.worker)
 cli.command()(studies.simulate)
+cli.command()(anchor.anchor)
 cli.command()(compare.compare)
 cli.command()(reproduce.reproduce)
 cli.add_typer(fit.cli, name="fit")

@@ -5,7 +5,7 @@ Parameters are the levels alone for plain pairs. With durations they are full he
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,6 +52,17 @@ class Comparisons:
 
     def __len__(self) -> int:
         return len(self.first)
+
+    def distinct(self) -> tuple[Self, NDArray[np.intp]]:
+        """The different comparisons, and each row's place among them."""
+        parts: list[NDArray[Any]] = [self.first, self.second, *([] if self.years is None else [self.years])]
+        rows = np.hstack([np.ascontiguousarray(part).view(np.uint8) for part in parts])
+        seen: dict[bytes, int] = {}
+        place = np.array(
+            [seen.setdefault(row, len(seen)) for row in rows.view(f"V{rows.shape[1]}").ravel().tolist()]
+        )
+        first = np.unique(place, return_index=True)[1]
+        return type(self)(self.instrument, *(part[first] for part in parts)), place
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -51,14 +51,17 @@ def check_identified(information: Floats, names: tuple[str, ...]) -> None:
 
 
 def maximise(
-    evaluate: Callable[[Floats], Evaluation], start: Floats, names: tuple[str, ...], ridge: float = 0.0
+    evaluate: Callable[[Floats], Evaluation],
+    start: Floats,
+    names: tuple[str, ...],
+    ridge: Floats | float = 0.0,
 ) -> tuple[Floats, Evaluation]:
     """`ridge` is the precision of a normal prior around 0; it is in the information that is returned."""
 
     def penalised(theta: Floats) -> tuple[float, Evaluation]:
         found = evaluate(theta)
         found = found._replace(information=found.information + ridge * np.eye(len(theta)))
-        return found.log_likelihood - ridge * float(theta @ theta) / 2, found
+        return found.log_likelihood - float((ridge * theta) @ theta) / 2, found
 
     theta, step = start, np.zeros_like(start)
     height, found = penalised(theta)
@@ -97,7 +100,7 @@ def cluster_sums(scores: Floats, clusters: NDArray[np.intp]) -> Floats:
     return np.column_stack([np.bincount(clusters, column) for column in scores.T])
 
 
-def clustered(found: Evaluation, clusters: NDArray[np.intp], ridge: float = 0.0) -> Floats:
+def clustered(found: Evaluation, clusters: NDArray[np.intp], ridge: Floats | float = 0.0) -> Floats:
     """The sandwich covariance, with the factor G / (G − 1)."""
     sums = cluster_sums(found.scores, np.unique(clusters, return_inverse=True)[1])
     if len(sums) < 2:

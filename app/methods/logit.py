@@ -56,12 +56,16 @@ def fit_logit(choices: Choices, rate: float | None = None, weights: Floats | Non
         raise TooLittleData("There are no answered choices.")
     names, timed = comparisons.names, choices.kind != "pairs"
 
+    # A design repeats few comparisons many times, so each is evaluated once, with its totals.
+    comparisons, kind = comparisons.distinct()
+    asked, won = np.bincount(kind, weight), np.bincount(kind, weight * chosen)
+
     def evaluate(free: Floats, fixed: Sequence[float] = ()) -> Evaluation:
         advantage, gradient = comparisons.advantage(np.r_[free, fixed])
         chance, gradient = logistic(advantage), gradient[:, : len(free)]
-        height = -np.logaddexp(0, np.where(chosen, -advantage, advantage)) @ weight
-        information = (gradient.T * (weight * chance * (1 - chance))) @ gradient
-        return Evaluation(float(height), gradient * (weight * (chosen - chance))[:, None], information)
+        height = -np.logaddexp(0, -advantage) @ won - np.logaddexp(0, advantage) @ (asked - won)
+        information = (gradient.T * (asked * chance * (1 - chance))) @ gradient
+        return Evaluation(float(height), gradient * (won - asked * chance)[:, None], information)
 
     # At zero coefficients the rate has no effect, so it is held until they are found.
     held = [0.1 if rate is None else rate] if timed else []
@@ -70,7 +74,11 @@ def fit_logit(choices: Choices, rate: float | None = None, weights: Floats | Non
     theta = np.r_[theta, held]
     if timed and rate is None:
         theta, found = maximise(evaluate, theta, names)
-    covariance = np.pad(clustered(found, person), (0, len(theta) - len(found.information)))
+    advantage, gradient = comparisons.advantage(theta)
+    scores = gradient.T[: len(found.information), kind] * (weight * (chosen - logistic(advantage)[kind]))
+    covariance = np.pad(
+        clustered(found._replace(scores=scores.T), person), (0, len(theta) - len(found.information))
+    )
     return Estimate(names, theta, covariance, found.log_likelihood, len(np.unique(person)))
 
 

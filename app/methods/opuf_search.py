@@ -43,6 +43,25 @@ def rank_states(counts: tuple[int, ...], scaled: tuple[float, ...], seed: int) -
     return Ranking(states.take(order, axis=0), ticks[order].astype(np.float64) * _TIE)
 
 
+@lru_cache(maxsize=32)
+def even_ladder(counts: tuple[int, ...], coefficients: tuple[float, ...], seed: int) -> Ranking:
+    """States at even steps of value from full health to the worst, as many as the search can tell apart.
+
+    Halving a large instrument's states by number would leave its few severe ones in a single last interval.
+    """
+    rng, steps = np.random.default_rng(seed), np.repeat(np.arange(len(counts)), np.array(counts) - 1)
+    paths = rng.permuted(np.tile(steps, (40, 1)), axis=1)  # random ways down, a level at a time
+    states = (1 + np.eye(len(counts), dtype=np.int8)[paths].cumsum(axis=1, dtype=np.int8)).reshape(
+        -1, len(counts)
+    )
+    terms = sum_terms(counts, np.array(coefficients), states)
+    states, scaled = np.vstack([np.ones_like(states[:1]), states]), np.r_[0, terms / terms[-1]]
+    nearest = np.abs(scaled - np.linspace(0, 1, 2 ** (BISECTIONS + 1) + 1)[:, None]).argmin(axis=1)
+    nearest[-1] = len(states) - 1
+    rungs = list(dict.fromkeys(nearest.tolist()))
+    return Ranking(states[rungs], scaled[rungs])
+
+
 @dataclass(frozen=True)
 class ValidationPair:
     a: State

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from app.health.instrument import Instrument
 from app.health.library import builtin_instrument, instrument_names
-from app.health.states import Floats
+from app.health.states import Floats, States
 from app.methods.opuf_group import Answers
 from app.tables.documents import causes, describe
 from app.tables.table import Slot, Table, key
@@ -41,11 +41,15 @@ def read_opuf(table: Table, instrument: Instrument) -> Answers:
     table.require("respondent", *weight_columns)
     respondents, places = table.groups("respondent")
     table.refuse_repeats(places, "respondent", "respondent")
+    anchors = read_anchors(table, instrument)
+    weights = np.column_stack([table.numbers(name, 0, optional=True) for name in weight_columns])
+    return Answers(instrument, respondents, weights, _ratings(table, instrument), *anchors)
+
+
+def read_anchors(table: Table, instrument: Instrument) -> tuple[States, Floats, Floats]:
     if not any(name in table for name in ANCHORS):
         raise table.error(f"one of the columns {', '.join(ANCHORS)} is needed")
-
-    weights = np.column_stack([table.numbers(name, 0, optional=True) for name in weight_columns])
-    dead_state = np.zeros(weights.shape, dtype=np.int8)
+    dead_state = np.zeros((len(table), len(instrument.dimensions)), dtype=np.int8)
     if "dead_state" in table:
         dead_state = table.states("dead_state", instrument, optional=True)
     worst_vas, dead_vas = (
@@ -56,9 +60,7 @@ def read_opuf(table: Table, instrument: Instrument) -> Answers:
     if len(twice := np.flatnonzero(filled.sum(axis=1) > 1)):
         names = [name for name, given in zip(ANCHORS, filled[twice[0]], strict=True) if given]
         raise table.error(f"only one of {' and '.join(names)} may be filled", twice[0], names[-1])
-    return Answers(
-        instrument, respondents, weights, _ratings(table, instrument), dead_state, worst_vas, dead_vas
-    )
+    return dead_state, worst_vas, dead_vas
 
 
 def _ratings(table: Table, instrument: Instrument) -> Floats:

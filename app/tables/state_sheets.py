@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from app.health.instrument import Instrument
 from app.health.states import Floats
 from app.health.value_set import ValueSet
 from app.tables.sheet import Sheet
+from app.tables.table import Table
 
 MOST_STATES = 300_000_000
 _BATCH = 50_000
@@ -33,3 +35,8 @@ def draws_sheet(value_set: ValueSet, draws: Floats) -> Sheet:
     return Sheet(
         ["draw", *parameters], lambda: ([n, *row.tolist()] for n, row in enumerate(draws, start=1)), labels
     )
+
+
+def read_draws(table: Table, instrument: Instrument) -> Floats:
+    table.require(*instrument.parameters)
+    return np.column_stack([table.numbers(name) for name in instrument.parameters])
