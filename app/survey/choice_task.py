@@ -13,6 +13,13 @@ from app.survey.task import Column, Task
 
 STATE_COLUMNS = {"state_a": "State A", "state_b": "State B"}
 TASK_COLUMNS = {"task": "The task's number in its block", "position": "When it was shown, from 1"}
+RANK_COLUMNS = {
+    "task": "The task's number in its block; 0 for Drop-Down",
+    "state": "A state, or dead",
+    "rank": "1 is best; empty where the three choices ran in a circle",
+    "choices": "A or B, then A or dead, then B or dead",
+    "seconds_task": "Time on the task",
+}
 
 
 class ChoiceTask(Task):

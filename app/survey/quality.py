@@ -11,6 +11,7 @@ from pydantic import Field
 from app.model import Frozen
 from app.survey.context import Context, Json
 from app.survey.questions import DECLINED
+from app.survey.tasks.dead_pairs import is_cyclic
 from app.survey.tasks.questions import Questions, replies
 from app.survey.tasks.traffic_lights import TrafficLights
 from app.survey.tasks.validation import Validation
@@ -185,6 +186,38 @@ class ValidationMisses(Rule):
         )
 
 
+class Cycles(Rule):
+    """Cyclic choices"""
+
+    type: Literal["cycles"] = "cycles"
+    needs = ("dead_pairs",)
+    share: Share = 0.5
+    """Fails if at least this share of the tasks run in a circle, such as A over B over dead over A."""
+
+    def failed(self, context: Context) -> bool:
+        cyclic = [is_cyclic(choices) for _, choices, _ in _tasks(context)]
+        return bool(cyclic) and sum(cyclic) / len(cyclic) >= self.share
+
+
+class DropDownSpeed(Rule):
+    """Speed on own health and Drop-Down"""
+
+    type: Literal["drop_down_speed"] = "drop_down_speed"
+    needs = ("drop_down",)
+    least_seconds: Annotated[float, Field(ge=0)] = 20
+    """For the two steps together. It does not apply in full health, where there is nothing to drop."""
+
+    def failed(self, context: Context) -> bool:
+        steps = {
+            step.id: step.type for step in context.study.steps if step.type in ("own_health", "drop_down")
+        }
+        times = {page: answer.seconds for page, answer in context.answers.items() if page.step in steps}
+        return (
+            any(steps[page.step] == "drop_down" for page in times)
+            and sum(times.values()) < self.least_seconds
+        )
+
+
 AnyRule = Annotated[
     BotCheck
     | Recaptcha
@@ -194,6 +227,8 @@ AnyRule = Annotated[
     | Flatlining
     | Alternating
     | OpufSpeed
-    | ValidationMisses,
+    | ValidationMisses
+    | Cycles
+    | DropDownSpeed,
     Field(discriminator="type"),
 ]

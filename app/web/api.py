@@ -12,10 +12,12 @@ from fastapi.types import DecoratedCallable
 from pydantic import BaseModel, ConfigDict
 
 from app import __version__
+from app.analysis.anchoring import AnchorOptions
 from app.analysis.methods import METHODS
 from app.analysis.result import Grid
 from app.analysis.study_data import StudyData
 from app.health.library import published_names, published_value_set
+from app.model import Frozen
 from app.store import participants, studies
 from app.survey.context import Json
 from app.tables.writers import Format
@@ -23,6 +25,7 @@ from app.web.installation import Site
 from app.web.problems import API
 from app.web.rendering import render
 from app.web.staff.access import Staff, may_see, public_address, signed_in
+from app.web.staff.anchoring import anchor_results
 from app.web.staff.results import fitted, study_results
 from app.web.staff.showing import Shown, download_response
 from app.web.staff.sources import published_set, saved_set, visible_sets
@@ -119,6 +122,11 @@ def _parameter(name: str, description: str, schema: Json) -> Json:
     return {"name": name, "in": "query", "required": False, "description": description, "schema": schema}
 
 
+def _option_parameters(models: list[type[Frozen]]) -> list[Json]:
+    fields = {name: field for model in models for name, field in model.model_fields.items()}
+    return [_parameter(name, field.description or "", {"type": "string"}) for name, field in fields.items()]
+
+
 def _selection_parameters(study: bool) -> list[Json]:
     """The filter bar's. They are read from the address as a whole, so FastAPI does not know them."""
     texts = {"type": "array", "items": {"type": "string"}}
@@ -134,11 +142,7 @@ def _selection_parameters(study: bool) -> list[Json]:
             _parameter("ignore", "Quality rules that exclude nobody, or manual.", texts),
             _parameter("private", "Adds panel ids and free text to downloads.", {"enum": ["yes"]}),
         ]
-    models = [method.options for method in METHODS.values() if method.steps or not study]
-    fields = {name: field for model in models for name, field in model.model_fields.items()}
-    return found + [
-        _parameter(name, field.description or "", {"type": "string"}) for name, field in fields.items()
-    ]
+    return found + _option_parameters([m.options for m in METHODS.values() if m.steps or not study])
 
 
 def _add_routes(prefix: str, what: str, find: Callable[..., Shown], parameters: list[Json]) -> None:
@@ -196,6 +200,20 @@ _add_routes("/uploads/{upload_id:int}", "An upload", upload_results, _selection_
 _add_routes("/fits/{job_id:int}", "A mixed logit", fitted, [])
 _add_routes("/library/saved/{set_id:int}", "A saved value set", saved_set, [])
 _add_routes("/library/published/{instrument}/{country}", "A published value set", published_set, [])
+_add_routes(
+    "/anchor",
+    "Two-step anchoring",
+    anchor_results,
+    [
+        _parameter(
+            "latent",
+            "The address of a page with a latent set, such as /studies/patients.",
+            {"type": "string"},
+        ),
+        _parameter("dead", "The address of a study or upload with answers about dead.", {"type": "string"}),
+        *_option_parameters([AnchorOptions]),
+    ],
+)
 
 router = APIRouter()
 router.include_router(_protected)

@@ -20,6 +20,7 @@ from app.web.participant import door
 from app.web.participant import routes as participant
 from app.web.problems import add_problem_pages
 from app.web.staff import (
+    anchoring,
     designs,
     editor,
     fieldwork,
@@ -74,6 +75,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         fieldwork,
         team,
         uploads,
+        anchoring,
         api,
     ):
         app.include_router(staff.router)

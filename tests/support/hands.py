@@ -43,6 +43,8 @@ class Hands:
     def fill_in(self, fields):
         if any(name.startswith("rank_") for name in fields):
             return self.rank(sorted(fields, key=fields.get))
+        if "pick_1" in fields:
+            return self.drop(fields)
         for name, value in fields.items():
             control = self.page.locator(f'[name="{name}"]').first
             if value is None or control.is_disabled():
@@ -65,6 +67,10 @@ class Hands:
             self.go_on()
             assert self.name != name, self.page.locator("main").inner_text()
         self.check("empty")
+
+    def drop(self, picks):
+        for dimension in picks.values():
+            self.press(self.page.locator(f'[data-id="{dimension}"] .drop'))
 
     def write(self, control, value):
         control.fill(str(value))
@@ -147,6 +153,10 @@ class NoScript(Hands):
 
     def scale(self, name, value):
         self.page.fill(f"#{name}", str(value))
+
+    def drop(self, picks):
+        for name, dimension in picks.items():
+            self.page.select_option(f"#{name}", dimension)
 
     def rank(self, names):
         for place, name in enumerate(names, start=1):

@@ -24,9 +24,9 @@ RULES = {
     "staff": [
         r"GET /(studies|account|library|uploads)",
         r"POST /(sign-out|account|library|uploads)",
-        rf"GET /(compare|library/published/\{{instrument\}}/\{{country\}}){RESULT}",
-        r"POST /(compare|library/published/.*)/save",
-        r"GET /api/v1/(studies|uploads|library(/published/.*)?)",
+        rf"GET /(compare|anchor|library/published/\{{instrument\}}/\{{country\}}){RESULT}",
+        r"POST /(compare|anchor|library/published/.*)/save",
+        r"GET /api/v1/(studies|uploads|anchor.*|library(/published/.*)?)",
     ],
     "granted": [
         rf"GET ({STUDY}|/fits/\{{job_id\}}|/library/saved/\{{set_id\}}){RESULT}",

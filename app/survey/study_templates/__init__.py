@@ -15,7 +15,12 @@ from app.tables.reader import read_table
 
 _FOLDER = Path(__file__).parent
 
-TEMPLATES = {"opuf": "OPUF: personal utility functions", "triplet": "Split triplets with duration"}
+TEMPLATES = {
+    "opuf": "OPUF: personal utility functions",
+    "triplet": "Split triplets with duration",
+    "dropdown": "Patients: own health and Drop-Down",
+    "population": "General population: pairs with dead",
+}
 
 
 def template_names() -> list[str]:

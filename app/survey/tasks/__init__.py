@@ -6,7 +6,10 @@ from pydantic import Field
 
 from app.survey.task import Task
 from app.survey.tasks.consent import Consent
+from app.survey.tasks.dead_pairs import DeadPairs
+from app.survey.tasks.dead_search import DeadSearch
 from app.survey.tasks.dimension_ranking import DimensionRanking
+from app.survey.tasks.drop_down import DropDown
 from app.survey.tasks.level_rating import LevelRating
 from app.survey.tasks.own_health import OwnHealth
 from app.survey.tasks.own_vas import OwnVas
@@ -32,6 +35,9 @@ _Registered = (
     | TripletTutorial
     | Triplets
     | Pairs
+    | DropDown
+    | DeadPairs
+    | DeadSearch
     | TrafficLights
 )
 

@@ -1,11 +1,14 @@
 """The participant describes their own health on the instrument."""
 
-from typing import Literal
+from collections.abc import Iterable
+from typing import Annotated, Literal
 
-from app.health.instrument import Instrument, State, state_code
+from pydantic import Field
+
+from app.health.instrument import Dimension, Instrument, State, state_code
 from app.health.library import InstrumentOrName
 from app.model import Identifier, Text
-from app.survey.context import Context, Json
+from app.survey.context import Context, Json, Unanswered
 from app.survey.forms import Form, Message
 from app.survey.person import Person
 from app.survey.task import Column, Task
@@ -20,17 +23,42 @@ class OwnHealth(Task):
     title: Text = "How is your own health at the moment?"
     instrument: InstrumentOrName | None = None
     """A second instrument. Without one, the study's."""
+    per_page: Annotated[int, Field(ge=1, le=30)] | None = None
+    """Dimensions on each page, for a long instrument. Without it, all."""
 
     def described_on(self, instrument: Instrument) -> Instrument:
         return self.instrument or instrument
 
+    def _pages(self, instrument: Instrument) -> dict[str, tuple[Dimension, ...]]:
+        dimensions, size = self.described_on(instrument).dimensions, self.per_page
+        if not size or size >= len(dimensions):
+            return {"": dimensions}
+        return {
+            str(first // size + 1): dimensions[first : first + size]
+            for first in range(0, len(dimensions), size)
+        }
+
+    def parts(self, context: Context) -> Iterable[str]:
+        return self._pages(context.instrument)
+
+    def page_count(self, context: Context) -> int:
+        return len(self._pages(context.instrument))
+
+    def show(self, part: str, context: Context) -> Json:
+        return {"part": part} if part else {}
+
+    def asked(self, shown: Json, instrument: Instrument) -> tuple[Dimension, ...]:
+        return self._pages(instrument)[shown.get("part", "")]
+
     def state(self, context: Context) -> State:
-        value = context.answer(self.id).value
-        return tuple(value[f"level_{d}"] for d in self.described_on(context.instrument).dimension_ids)
+        pages = self._pages(context.instrument).items()
+        return tuple(
+            context.answer(self.id, part).value[f"level_{d.id}"] for part, asked in pages for d in asked
+        )
 
     def parse(self, shown: Json, form: Form, context: Context) -> Json:
         value = {}
-        for dimension in self.described_on(context.instrument).dimensions:
+        for dimension in self.asked(shown, context.instrument):
             levels = [str(level) for level in range(1, len(dimension.levels) + 1)]
             missing = Message("Choose an answer for ‘{name}’.", name=dimension.name)
             value[f"level_{dimension.id}"] = int(form.choice(f"level_{dimension.id}", levels, missing) or 0)
@@ -40,10 +68,13 @@ class OwnHealth(Task):
         return [Column(self.id, f"Own health state on {self.described_on(instrument).name}")]
 
     def record(self, context: Context) -> Json:
-        return {self.id: state_code(self.state(context))} if context.find(self.id) else {}
+        try:
+            return {self.id: state_code(self.state(context))}
+        except Unanswered:
+            return {}
 
     def simulate(self, shown: Json, person: Person, context: Context) -> Json:
         return {
             f"level_{dimension.id}": min(int(person.rng.geometric(0.65)), len(dimension.levels))
-            for dimension in self.described_on(context.instrument).dimensions
+            for dimension in self.asked(shown, context.instrument)
         }

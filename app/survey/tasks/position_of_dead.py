@@ -4,13 +4,14 @@ The worst state is compared with being dead. Whoever prefers the state places it
 search for the state that equals dead or, under `method: vas`, place dead on a second scale.
 """
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import astuple
 from itertools import count
 from typing import Literal
 
 from app.health.instrument import Instrument, state_code
-from app.methods.opuf_search import BISECTIONS, Interval
+from app.methods.opuf_search import BISECTIONS, Interval, Ranking
 from app.model import Identifier
 from app.survey.context import Answer, Context, Json
 from app.survey.forms import Form, Message
@@ -21,18 +22,18 @@ from app.survey.tasks.swing_weights import personal_ranking
 _CHOICES = ("state", "dead")
 
 
-class PositionOfDead(Task):
-    """OPUF position of dead and Dead-VAS"""
-
-    type: Literal["position_of_dead"] = "position_of_dead"
+class SearchForDead(Task):
     id: Identifier = "dead"
     once = True
-    requires = ("level_rating", "swing_weights")
 
     method: Literal["search", "vas"] = "search"
     """For those who prefer dead to the worst state: a binary search, or one more scale."""
     can_decline: bool = False
     """Offer to skip the questions about death. Whoever skips them has no anchor."""
+
+    @abstractmethod
+    def ranking(self, context: Context) -> Ranking:
+        """The states to search among."""
 
     def parts(self, context: Context) -> Iterator[str]:
         yield "1"
@@ -60,7 +61,7 @@ class PositionOfDead(Task):
         if part == "1":
             return {"state": worst}
 
-        ranking = personal_ranking(context)
+        ranking = self.ranking(context)
         interval = Interval(0, len(ranking) - 1)
         for earlier in range(2, int(part)):
             interval = interval.narrowed(context.answer(self.id, str(earlier)).value["choice"] == "state")
@@ -111,6 +112,16 @@ class PositionOfDead(Task):
             case "dead_vas":
                 return {"dead_vas": person.point(100 * value / (value - 1) if value < 0 else 0)}
         return {"choice": "state" if person.prefers(value, 0) else "dead"}
+
+
+class PositionOfDead(SearchForDead):
+    """OPUF position of dead and Dead-VAS"""
+
+    type: Literal["position_of_dead"] = "position_of_dead"
+    requires = ("level_rating", "swing_weights")
+
+    def ranking(self, context: Context) -> Ranking:
+        return personal_ranking(context)
 
 
 def _equal_to_dead(answer: Answer) -> str | None:

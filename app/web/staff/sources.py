@@ -1,10 +1,12 @@
 """Any value set that an account may see, named by the address of its page."""
 
+from collections.abc import Collection
 from urllib.parse import parse_qsl, urlencode
 
 from fastapi import HTTPException
 
 from app.analysis.jobs.fitting import has_fit
+from app.analysis.methods import METHODS
 from app.analysis.study_data import StudyData
 from app.analysis.value_set_views import value_set_result
 from app.errors import InputError
@@ -62,12 +64,18 @@ def value_set_at(site: Installation, account: Account, address: str) -> ValueSet
     return shown_at(site, account, address).value_set
 
 
-def choices(site: Installation, account: Account, *also: str) -> dict[str, dict[str, str]]:
-    """Names by address, in groups. `also` are addresses to offer besides, each with its opposite subgroup."""
+def choices(
+    site: Installation, account: Account, *also: str, methods: Collection[str] = ()
+) -> dict[str, dict[str, str]]:
+    """Names by address, in groups. `also` are addresses to offer besides, each with its opposite subgroup.
+
+    With `methods`, only the studies and uploads that have answers for one of them.
+    """
+    wanted = methods or [method.name for method in METHODS.values() if method.gives_set]
     groups: dict[str, dict[str, str]] = {"Chosen": {}, "Studies": {}}
-    for shown in (shown_at(site, account, address) for address in also if address):
-        if selection := shown.selection:
-            groups["Chosen"][shown.address] = selection.name
+    for address in filter(None, also):
+        if selection := (shown := shown_at(site, account, address)).selection:
+            groups["Chosen"][address] = selection.name
             if selection.filters:
                 rest = type(selection)(
                     selection.dataset,
@@ -80,16 +88,20 @@ def choices(site: Installation, account: Account, *also: str) -> dict[str, dict[
         versions = [v for v in studies.all_latest(transaction) if may_see(transaction, account, v.study_id)]
         fits = [j for j in jobs.listed(transaction) if has_fit(j) and may_see_work(transaction, account, j)]
     for version in versions:
-        study, methods = version.study, StudyData(site.database, version).methods
-        for method in methods:
+        study = version.study
+        for method in (m for m in StudyData(site.database, version).methods if m.name in wanted):
             for arm in ("", *(arm.id for arm in study.arms if len(study.arms) > 1)):
                 query = urlencode({"method": method.name} | ({"where": f"arm={arm}"} if arm else {}))
                 groups["Studies"][f"/studies/{study.slug}?{query}"] = (
                     f"{study.title}: {method.title}{arm and ', arm '}{arm}"
                 )
     groups["Your own data"] = {
-        f"/uploads/{one.id}": one.name for one in visible_uploads(site, account) if one.columns
+        f"/uploads/{one.id}": one.name
+        for one in visible_uploads(site, account)
+        if one.columns and one.method in wanted
     }
+    if methods:
+        return {heading: entries for heading, entries in groups.items() if entries}
     groups["Mixed logits"] = {f"/fits/{job.id}": f"{job.title} (fit {job.id})" for job in fits}
     groups["Saved"] = {f"/library/saved/{one.id}": one.name for one in visible_sets(site, account)}
     for name in published_names():
