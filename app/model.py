@@ -17,6 +17,10 @@ class Frozen(BaseModel):
     )
 
 
+class NoOptions(Frozen):
+    pass
+
+
 @dataclass(frozen=True)
 class Wording:
     """Marks a field as words that participants read, as opposed to a code."""

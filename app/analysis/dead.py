@@ -15,10 +15,6 @@ from app.tables.table import Table
 _MOST_ROWS = 60
 
 
-class DeadOptions(Frozen):
-    pass
-
-
 def verdict_grid(
     verdicts: Verdicts, severe: Flags, latent: Floats | None = None, used: Flags | None = None
 ) -> Grid:
@@ -56,7 +52,7 @@ def verdict_section(verdicts: Verdicts) -> Section:
     return Section("States worse than dead", [Facts(facts), verdict_grid(verdicts, verdicts.severe(None))])
 
 
-def dead_result(table: Table, instrument: Instrument, options: DeadOptions) -> Result:
+def dead_result(table: Table, instrument: Instrument, options: Frozen) -> Result:
     found, excluded = read_dead(table, instrument)
     if isinstance(found, Positions):
         people, above = len(found.stretch), int((found.stretch > 1).sum())

@@ -6,14 +6,18 @@ from functools import partial
 from typing import Any
 
 from app.analysis.choices import LogitOptions, logit_result
-from app.analysis.dead import DeadOptions, dead_result
+from app.analysis.dead import dead_result
 from app.analysis.opuf import OpufOptions, opuf_result
+from app.analysis.qalys import survival_result
 from app.analysis.ranks import RankOptions, ranks_result
 from app.analysis.result import Result
+from app.analysis.scoring import ScoreOptions, score_result
+from app.analysis.ttd import ttd_result
+from app.analysis.ttd_options import TtdOptions
 from app.errors import InputError
 from app.health.instrument import Instrument
-from app.model import Frozen
-from app.tables import choices, opuf, ranks
+from app.model import Frozen, NoOptions
+from app.tables import choices, opuf, ranks, reported_states, trials
 from app.tables.table import Slot, Table
 
 
@@ -28,8 +32,8 @@ class Method:
     columns: tuple[str, ...]
     """Likely names, by which a file's header is found."""
     options: type[Frozen]
-    run: Callable[[Table, Any, Any], Result]
-    """Takes the table, the instrument and the options."""
+    run: Callable[..., Result]
+    """Takes the table, the instrument and the options; then, by keyword, what those name (see `Named`)."""
     steps: tuple[str, ...]
     """The task types whose answers it analyses."""
     slots: Callable[[Any], dict[str, Slot]]
@@ -39,6 +43,8 @@ class Method:
     instrument_of: Callable[[Table], Instrument | None] = _instrument_needed
     person: str = "respondent"
     gives_set: bool = True
+    has_instrument: bool = True
+    """False where a value set decides it, or there are no states."""
 
 
 def _choice_method(name: str, title: str) -> Method:
@@ -52,6 +58,30 @@ def _choice_method(name: str, title: str) -> Method:
         (name,),
         lambda instrument: choices.TRIPLET_SLOTS if triplets else choices.PAIR_SLOTS,
         partial(choices.read_choices, triplets=triplets),
+    )
+
+
+def _trial_method(
+    name: str,
+    title: str,
+    options: type[Frozen],
+    run: Callable[..., Result],
+    slots: dict[str, Slot],
+    check: Callable[[Table], object],
+    person: str = "",
+) -> Method:
+    return Method(
+        name,
+        title,
+        tuple(slots),
+        options,
+        run,
+        (),
+        lambda instrument: slots,
+        lambda table, instrument: check(table),
+        person=person,
+        gives_set=False,
+        has_instrument=False,
     )
 
 
@@ -85,12 +115,30 @@ METHODS = {
             "dead",
             "Where dead lies, for anchoring",
             ranks.DEAD_COLUMNS,
-            DeadOptions,
+            NoOptions,
             dead_result,
             ("dead_search",),
             lambda instrument: ranks.DEAD_SLOTS,
             ranks.read_dead,
             gives_set=False,
+        ),
+        _trial_method("score", "States to score", ScoreOptions, score_result, reported_states.SLOTS, len),
+        _trial_method(
+            "ttd",
+            "Utility by time to death",
+            TtdOptions,
+            ttd_result,
+            trials.SLOTS,
+            trials.check_trial,
+            "patient",
+        ),
+        _trial_method(
+            "survival",
+            "A survival curve, for QALYs",
+            NoOptions,
+            survival_result,
+            trials.SURVIVAL_SLOTS,
+            trials.read_survival,
         ),
     )
 }

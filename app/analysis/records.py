@@ -83,10 +83,10 @@ def task_rows(
     context: Context,
     types: Collection[str],
     columns: Collection[str],
-) -> Iterator[list[object]]:
+) -> Iterator[tuple[object, ...]]:
     """From the steps of these types. The first column is the respondent."""
     names = list(columns)[1:]
     for step in version.study.steps:
         if step.type in types:
             for row in sorted(step.rows(context), key=itemgetter("task")):
-                yield [participant.id, *map(row.get, names)]
+                yield participant.id, *map(row.get, names)

@@ -8,6 +8,7 @@ from app.analysis.methods import METHODS
 from app.analysis.mixed import fit_mixed_table
 from app.analysis.ranks import RankOptions, ranks_result
 from app.analysis.result import Result
+from app.analysis.selection import Named
 from app.errors import InputError
 from app.health.value_set import ValueSet
 from app.methods.mixed_logit import MixedOptions
@@ -15,14 +16,12 @@ from app.methods.progress import Progress
 from app.tables.documents import validated
 from app.tables.state_sheets import draws_sheet, read_draws
 from app.tables.table import Table
-from app.tables.value_sets import read_value_set, value_set_sheet
+from app.tables.value_sets import read_value_set, value_set_table
 
 
 def anchoring_tables(latent: ValueSet) -> dict[str, Table]:
-    sheet = value_set_sheet(latent)
-    sheets = {"latent": sheet.with_column("warning", latent.caveat) if latent.caveat else sheet}
-    sheets |= {} if latent.draws is None else {"latent-draws": draws_sheet(latent, latent.draws)}
-    return {name: sheet.table(name) for name, sheet in sheets.items()}
+    draws = {} if latent.draws is None else {"latent-draws": draws_sheet(latent, latent.draws).table("draws")}
+    return {"latent": value_set_table(latent)} | draws
 
 
 def reproduce(recipe: Recipe, progress: Progress) -> Result:
@@ -44,4 +43,9 @@ def reproduce(recipe: Recipe, progress: Progress) -> Result:
     if model == "mixed" and manifest.instrument:
         options = validated(MixedOptions, manifest.options)
         return fit_mixed_table(table, manifest.instrument, options, name == "triplets", progress)
-    return METHODS[name].run(table, manifest.instrument, validated(METHODS[name].options, manifest.options))
+    named: Named = {"survival": recipe.tables["survival"]} if "survival" in recipe.tables else {}
+    if "value-set" in recipe.tables and manifest.instrument:
+        named["value_set"] = read_value_set(recipe.tables["value-set"], manifest.instrument)
+    return METHODS[name].run(
+        table, manifest.instrument, validated(METHODS[name].options, manifest.options), **named
+    )

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Self, TypedDict
 from urllib.parse import urlencode
 
 from app import __version__
@@ -15,15 +15,24 @@ from app.analysis.methods import Method
 from app.analysis.result import Download, Result, Section
 from app.errors import InputError, TooLittleData
 from app.health.instrument import Instrument
+from app.health.value_set import ValueSet
 from app.model import Frozen
 from app.tables.documents import validated
 from app.tables.sheet import Sheet
 from app.tables.table import Table
+from app.tables.value_sets import value_set_table
 
 Query = list[tuple[str, str]]
 
 _results: Cache[Result] = Cache(24)
 _groupings: Cache[dict[str, list[list[Filter]]]] = Cache(24)
+
+
+class Named(TypedDict, total=False):
+    """What the options of the same names refer to."""
+
+    value_set: ValueSet
+    survival: Table
 
 
 class Dataset(ABC):
@@ -65,6 +74,14 @@ class Dataset(ABC):
     @abstractmethod
     def describe(self, kept: Table) -> list[Section]:
         """Who these people are."""
+
+    def offered(self, option: str) -> dict[str, str] | None:
+        """The values to choose from, with their labels, for an option that depends on the data."""
+        columns = {"by": self.groupings, "weights": self.characteristics}.get(option)
+        return {name: name for name in columns()} if columns else None
+
+    def named(self, options: Frozen) -> Named:
+        return {}
 
     def provenance(self, kept: Table) -> str:
         """Opens the methods paragraph."""
@@ -154,7 +171,9 @@ class Selection:
     @property
     def result(self) -> Result:
         def compute() -> Result:
-            result = self.analysis.run(self.table, self.dataset.instrument, self.options)
+            result = self.analysis.run(
+                self.table, self.dataset.instrument, self.options, **self.dataset.named(self.options)
+            )
             conditions = " and ".join(one.words for one in self.filters)
             parts = [
                 self.dataset.provenance(self.kept),
@@ -168,11 +187,14 @@ class Selection:
         return _results.get((self.dataset.key, self.analysis.name, self.filters, self.options), compute)
 
     def recipe(self) -> Recipe:
+        named, tables = self.dataset.named(self.options), {"data": self.table}
         manifest = Manifest(
             name=self.name,
             method=self.analysis.name,
             options=self.options.model_dump(mode="json"),
-            instrument=self.dataset.instrument,
+            instrument=named["value_set"].instrument if "value_set" in named else self.dataset.instrument,
             where=tuple(map(str, self.filters)),
         )
-        return Recipe(manifest, {"data": self.table}, self.dataset.records(self.kept))
+        tables |= {"value-set": value_set_table(named["value_set"])} if "value_set" in named else {}
+        tables |= {"survival": named["survival"]} if "survival" in named else {}
+        return Recipe(manifest, tables, self.dataset.records(self.kept))

@@ -131,7 +131,7 @@ class StudyData(Dataset):
     def _read(self, ids: Ids) -> dict[str, Table]:
         """In one pass: the people's table, named '', and each method's tasks."""
         names = [column.name for column in self.columns if not column.private]
-        tasks: dict[Method, list[list[object]]] = {m: [] for m in self.methods if self.has_rows(m)}
+        tasks: dict[Method, list[tuple[object, ...]]] = {m: [] for m in self.methods if self.has_rows(m)}
         own = {method: self._task_columns(method) for method in tasks}
 
         def people() -> Iterator[list[object]]:
@@ -226,7 +226,7 @@ class StudyData(Dataset):
         def rows() -> Iterator[list[object]]:
             for entry in records.contexts(self.database, self.cohort, FINISHED, ids):
                 tail = list(map(records.record(*entry, self.study).get, about))
-                yield from (row + tail for row in records.task_rows(*entry, method.steps, own))
+                yield from ([*row, *tail] for row in records.task_rows(*entry, method.steps, own))
 
         return Sheet(list(labels), rows, labels, self._codes)
 

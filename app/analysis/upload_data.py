@@ -1,6 +1,6 @@
 """A researcher's own file, with its columns matched to a method's layout."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,9 +9,13 @@ from app.analysis.cache import Cache
 from app.analysis.description import describe_people
 from app.analysis.methods import METHODS, Method
 from app.analysis.result import Section
-from app.analysis.selection import Dataset
-from app.store import uploads
+from app.analysis.selection import Dataset, Named
+from app.errors import InputError
+from app.health.library import published_names, published_value_set
+from app.model import Frozen
+from app.store import saved_sets, uploads
 from app.store.database import Database
+from app.store.saved_sets import SavedSet
 from app.store.uploads import Upload
 from app.survey.task import Column
 from app.tables.reader import read_table
@@ -25,14 +29,20 @@ _MOST_TRAITS = 60
 
 
 class UploadData(Dataset):
-    def __init__(self, database: Database, upload: Upload) -> None:
+    def __init__(
+        self, database: Database, upload: Upload, sets: Sequence[SavedSet] = (), others: Sequence[Upload] = ()
+    ) -> None:
+        """`sets` and `others` are the saved sets and the uploads that its options may name."""
+        self._sets = {f"saved/{one.id}": one for one in sets}
+        self._curves = {str(one.id): one for one in others if one.method == "survival" and one.columns}
         self.database, self.upload = database, upload
         self.title, self.instrument, self.method = upload.name, upload.instrument, METHODS[upload.method]
         self.methods, self.slots = [self.method], self.method.slots(upload.instrument)
 
     @property
     def key(self) -> Hashable:
-        return self.database, "upload", self.upload.id, tuple((self.upload.columns or {}).items())
+        matched = [str((one.id, one.columns)) for one in (self.upload, *self._curves.values())]
+        return self.database, tuple(matched), tuple(self._sets)
 
     @property
     def as_uploaded(self) -> Table:
@@ -75,6 +85,30 @@ class UploadData(Dataset):
             ]
 
         return _traits.get(self.key, find)
+
+    def offered(self, option: str) -> dict[str, str] | None:
+        if option == "value_set":
+            published = {name: published_value_set(name) for name in published_names()}
+            saved = {name: f"Saved: {one.name}" for name, one in self._sets.items()}
+            return saved | {name: f"{one.instrument.name}, {one.name}" for name, one in published.items()}
+        return (
+            {n: one.name for n, one in self._curves.items()}
+            if option == "survival"
+            else super().offered(option)
+        )
+
+    def named(self, options: Frozen) -> Named:
+        found: Named = {}
+        if (name := getattr(options, "value_set", None)) in self._sets:
+            with self.database.read() as transaction:
+                found["value_set"] = saved_sets.value_set(transaction, self._sets[str(name)].id)
+        elif name:
+            found["value_set"] = published_value_set(name)
+        if curve := getattr(options, "survival", None):
+            if curve not in self._curves:
+                raise InputError("survival: choose one of your uploaded curves")
+            found["survival"] = UploadData(self.database, self._curves[curve]).people()
+        return found
 
     def table(self, method: Method, kept: Table) -> Table:
         return kept

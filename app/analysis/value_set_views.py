@@ -99,6 +99,8 @@ def decrement_chart(sets: Sequence[ValueSet], name: str = "decrements", unit: st
             )
 
     caption = "Each level's distance from level 1, by dimension. Bars are 95% intervals, where there are any."
+    if further := [one.name for one in sets if not one.additive]:
+        caption += f" The further terms of {' and '.join(further)} are not shown."
     return Chart(name, "Decrements", caption, draw)
 
 

@@ -7,7 +7,7 @@ import typer
 from pydantic import ValidationError
 
 from app import __version__
-from app.cli import accounts, anchor, compare, design, fit, reproduce, server, studies, worker
+from app.cli import accounts, anchor, compare, design, fit, reproduce, server, studies, trials, worker
 from app.errors import InputError
 from app.tables.documents import causes, describe
 
@@ -24,6 +24,8 @@ cli.command()(studies.simulate)
 cli.command()(anchor.anchor)
 cli.command()(compare.compare)
 cli.command()(reproduce.reproduce)
+cli.command()(trials.score)
+fit.cli.command()(trials.ttd)
 cli.add_typer(fit.cli, name="fit")
 cli.add_typer(design.cli, name="design")
 cli.add_typer(studies.cli, name="study")

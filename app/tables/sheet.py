@@ -32,6 +32,28 @@ class Sheet:
     def of(cls, table: Table) -> "Sheet":
         return cls(list(table.columns), lambda: zip(*table.columns.values(), strict=True), size=len(table))
 
+    @classmethod
+    def typed(cls, table: Table) -> "Sheet":
+        """A column is written as numbers where that changes no cell, so 007 stays text."""
+
+        def column(cells: list[str]) -> Iterable[object]:
+            different = set(cells) - {""}
+            if not all(
+                _NUMBER.fullmatch(c) and "," not in c and len(c) < 16 and cell_text(float(c)) == c
+                for c in different
+            ):
+                return cells
+            return map(
+                {cell: float(cell) if "." in cell or "e" in cell else int(cell) for cell in different}.get,
+                cells,
+            )
+
+        return replace(
+            cls.of(table),
+            rows=lambda: zip(*map(column, table.columns.values()), strict=True),
+            codes=table.labels,
+        )
+
     def with_column(self, name: str, value: object) -> "Sheet":
         return replace(self, header=[*self.header, name], rows=lambda: ([*row, value] for row in self.rows()))
 

@@ -135,6 +135,12 @@ class Table:
             text = message.replace("{cell}", self.cells(column)[row])
             raise self.error(text + (f" (and {more} more like it)" if more else ""), row, column)
 
+    def name_rows(self, rows: NDArray[np.bool_]) -> str:
+        """Such as `2 rows (5, 17)`."""
+        places = np.flatnonzero(rows)
+        listed = ", ".join(str(self.lines[row]) for row in places[:20].tolist()) + " …" * (len(places) > 20)
+        return f"{len(places):,} row{'s' * (len(places) != 1)} ({listed})"
+
     def distinct(self, name: str) -> tuple[list[str], Indices]:
         """The column's different cells in order of appearance, and each row's place among them."""
         cells = self.cells(name)
@@ -276,6 +282,11 @@ class Table:
 
 
 def parse_state(cell: str, instrument: Instrument) -> State:
+    return instrument.parse_state(state_digits(cell))
+
+
+def state_digits(cell: str) -> str:
+    """A state's code without what a spreadsheet has made of it."""
     if re.fullmatch(r"\d[.,]\d+[eE]\+?\d+", cell):
         digits, power = re.split(r"[eE]\+?", re.sub("[.,]", "", cell))
         if len(digits) != int(power) + 1:
@@ -283,4 +294,4 @@ def parse_state(cell: str, instrument: Instrument) -> State:
         cell = digits
     # No level is 0, so marks and trailing zeros can only come from a spreadsheet's number format.
     code = re.sub(r"[.,]0+$", "", cell.lstrip("'"))
-    return instrument.parse_state(re.sub(r"(?<=\d)[.,'’](?=\d{3}(\D|$))", "", code))
+    return re.sub(r"(?<=\d)[.,'’](?=\d{3}(\D|$))", "", code)

@@ -121,3 +121,11 @@ def value_set_sheet(value_set: ValueSet) -> Sheet:
         labels["parameter"] += ", or a further term"
         labels["estimate"] += ", or the term's figure"
     return Sheet(list(columns), lambda: zip(*columns.values(), strict=True), labels)
+
+
+def value_set_table(value_set: ValueSet) -> Table:
+    """With all that `read_value_set` needs to give the same set again."""
+    sheet = value_set_sheet(value_set)
+    return (sheet.with_column("warning", value_set.caveat) if value_set.caveat else sheet).table(
+        value_set.name
+    )

@@ -24,12 +24,12 @@ from app.tables.writers import Format
 from app.web.installation import Site
 from app.web.problems import API
 from app.web.rendering import render
-from app.web.staff.access import Staff, may_see, public_address, signed_in
+from app.web.staff.access import Staff, may_see, public_address, signed_in, visible_sets, visible_uploads
 from app.web.staff.anchoring import anchor_results
 from app.web.staff.results import fitted, study_results
 from app.web.staff.showing import Shown, download_response
-from app.web.staff.sources import published_set, saved_set, visible_sets
-from app.web.staff.uploads import upload_results, visible_uploads
+from app.web.staff.sources import published_set, saved_set
+from app.web.staff.uploads import upload_results
 
 
 class Problem(BaseModel):

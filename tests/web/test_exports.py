@@ -131,7 +131,7 @@ def test_clogit_reproduces_the_fit_from_the_long_layout(
     assert [row["alt2_state"] for row in wide] == [row["state"] for row in long[1::2]]
 
 
-@pytest.mark.parametrize("address", ["/studies/test", "/library/published/eq-5d-5l/england"])
+@pytest.mark.parametrize("address", ["/studies/test", "/library/published/eq-5d-3l/us"])
 def test_the_scoring_code_scores_every_state(address, fielded, admin, rscript, tmp_path):
     fielded("opuf")
     states = admin.get(f"{address}/downloads/all-states.json").json()

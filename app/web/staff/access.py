@@ -12,10 +12,12 @@ from starlette.datastructures import FormData, UploadFile
 from app.errors import InputError
 from app.fieldwork import accounts
 from app.fieldwork.tokens import is_signed, sign
-from app.store import audit, studies
+from app.store import audit, saved_sets, studies, uploads
 from app.store.accounts import Account, granted
 from app.store.database import Transaction
+from app.store.saved_sets import SavedSet
 from app.store.studies import Version
+from app.store.uploads import Upload
 from app.tables.source import Source
 from app.web.installation import Installation, Site
 from app.web.problems import is_api
@@ -78,6 +80,16 @@ def may_see_work(transaction: Transaction, account: Account, work: Work) -> bool
     if work.study_id:
         return may_see(transaction, account, work.study_id)
     return account.role == "admin" or work.account_id == account.id
+
+
+def visible_uploads(site: Installation, account: Account) -> list[Upload]:
+    with site.database.read() as transaction:
+        return [one for one in uploads.listed(transaction) if may_see_work(transaction, account, one)]
+
+
+def visible_sets(site: Installation, account: Account) -> list[SavedSet]:
+    with site.database.read() as transaction:
+        return [one for one in saved_sets.listed(transaction) if may_see_work(transaction, account, one)]
 
 
 def granted_study(site: Site, account: Staff, slug: str) -> Version:

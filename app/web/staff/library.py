@@ -14,10 +14,10 @@ from app.tables.reader import read_table
 from app.tables.value_sets import COLUMNS, read_value_set
 from app.web.installation import Site
 from app.web.rendering import redirect
-from app.web.staff.access import Posted, Staff, page
+from app.web.staff.access import Posted, Staff, page, visible_sets
 from app.web.staff.instruments import chosen_instrument, instrument_choices
 from app.web.staff.showing import Shown, add_result_routes, result_page
-from app.web.staff.sources import choices, published_set, saved_set, value_set_at, visible_sets
+from app.web.staff.sources import choices, published_set, saved_set, value_set_at
 
 router = APIRouter()
 

@@ -119,7 +119,7 @@ def controls(
                 )
         elif kind == "choice":
             control.options = [("", "Not set")] * optional + [(str(t), words(str(t))) for t in types]
-        elif kind in ("numbers", "lines"):
+        elif kind in ("numbers", "lines") and not isinstance(value, str):
             control.value = (", " if kind == "numbers" else "\n").join(map(cell_text, value or ()))
         elif kind in ("number", "text", "markdown"):
             control.value = cell_text(value)

@@ -47,12 +47,10 @@ def add_selection_routes(router: APIRouter, find: Callable[..., Shown]) -> None:
         if not shown.study_id:
             fits = [job for job in fits if shown.path == f"/uploads/{job.parameters.get('upload_id')}"]
         controls = model_forms.controls(method.options, settings) if method else []
-        dataset = shown.selection.dataset
-        offered = {"by": dataset.groupings, "weights": dataset.characteristics}
         for control in controls:
-            if control.name in offered:
-                names = dict.fromkeys([*offered[control.name](), *filter(None, [control.value])])
-                control.kind, control.options = "choice", [("", "None"), *zip(names, names, strict=True)]
+            if (offered := shown.selection.dataset.offered(control.name)) is not None:
+                typed = {control.value: control.value} if control.value not in ("", *offered) else {}
+                control.kind, control.options = "choice", [("", "None"), *(offered | typed).items()]
         return result_page(request, shown, "results", controls=controls, fits=fits[:8])
 
     def form_page(request: Request, shown: Shown, data: Json, errors: dict[str, str]) -> Response:

@@ -14,18 +14,12 @@ from app.health.library import published_names, published_value_set
 from app.health.value_set import ValueSet
 from app.store import jobs, saved_sets, studies
 from app.store.accounts import Account
-from app.store.saved_sets import SavedSet
 from app.web.installation import Installation, Site
-from app.web.staff.access import Staff, granted_study, may_see, may_see_work
+from app.web.staff.access import Staff, granted_study, may_see, may_see_work, visible_sets, visible_uploads
 from app.web.staff.jobs import granted_job
 from app.web.staff.results import fitted, select_study
 from app.web.staff.showing import Shown
-from app.web.staff.uploads import granted_upload, select_upload, visible_uploads
-
-
-def visible_sets(site: Installation, account: Account) -> list[SavedSet]:
-    with site.database.read() as transaction:
-        return [one for one in saved_sets.listed(transaction) if may_see_work(transaction, account, one)]
+from app.web.staff.uploads import granted_upload, select_upload
 
 
 def saved_set(site: Site, account: Staff, set_id: int) -> Shown:

@@ -16,7 +16,15 @@ from app.store.uploads import Upload
 from app.tables.reader import read_table
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
-from app.web.staff.access import MAX_UPLOAD_BYTES, Posted, Staff, may_see_work, page
+from app.web.staff.access import (
+    MAX_UPLOAD_BYTES,
+    Posted,
+    Staff,
+    may_see_work,
+    page,
+    visible_sets,
+    visible_uploads,
+)
 from app.web.staff.instruments import chosen_instrument, instrument_choices
 from app.web.staff.selecting import add_selection_routes, shown_selection
 from app.web.staff.showing import Shown
@@ -24,11 +32,6 @@ from app.web.staff.showing import Shown
 router = APIRouter()
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 6, 80
-
-
-def visible_uploads(site: Installation, account: Account) -> list[Upload]:
-    with site.database.read() as transaction:
-        return [one for one in uploads.listed(transaction) if may_see_work(transaction, account, one)]
 
 
 def granted_upload(site: Site, account: Staff, upload_id: int) -> Upload:
@@ -42,7 +45,8 @@ GrantedUpload = Annotated[Upload, Depends(granted_upload)]
 
 
 def select_upload(site: Installation, account: Account, upload: Upload, query: Query) -> Shown:
-    selection = Selection.parse(UploadData(site.database, upload), query)
+    data = UploadData(site.database, upload, visible_sets(site, account), visible_uploads(site, account))
+    selection = Selection.parse(data, query)
     return shown_selection(selection, f"/uploads/{upload.id}", upload.name.rpartition(".")[0] or upload.name)
 
 
@@ -56,7 +60,7 @@ def _list_page(
     values = {
         "uploads": visible_uploads(site, account),
         "methods": METHODS,
-        "instruments": instrument_choices(site, account) | {"": "None, or as the columns define it"},
+        "instruments": instrument_choices(site, account) | {"": "As the columns define it (OPUF)"},
         "megabytes": MAX_UPLOAD_BYTES // 10**6,
     }
     return page(request, "uploads", 422 if error else 200, error=error, chosen=chosen, **values)
@@ -75,7 +79,9 @@ def add_upload(request: Request, site: Site, account: Staff, form: Posted) -> Re
         source = form.file("file")
         table = read_table(source, method.columns)
         named = form.get("instrument") or form.optional_file("instrument_file")
-        instrument = chosen_instrument(site, account, form) if named else method.instrument_of(table)
+        instrument = None
+        if method.has_instrument:
+            instrument = chosen_instrument(site, account, form) if named else method.instrument_of(table)
     except InputError as error:
         return _list_page(
             request, site, account, str(error), **{n: form.get(n) for n in ("method", "instrument")}

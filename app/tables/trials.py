@@ -1,0 +1,162 @@
+"""A trial's assessments, one per row, and survival curves."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.health.states import Floats
+from app.health.value_set import ValueSet
+from app.methods.qalys import Survival
+from app.methods.ttd import DAYS_IN_YEAR, Assessments
+from app.tables import reported_states
+from app.tables.dates import DateOrder, read_dates
+from app.tables.reported_states import Reported, has_states, read_reported
+from app.tables.table import Slot, Table
+
+_DATED = "Or dates, instead of days"
+_DATES = {
+    "assessment_date": "Date of the assessment",
+    "death_date": "Date of death",
+    "last_alive_date": "Date last known alive",
+    "start_date": "Date on which follow-up began",
+    "progression_date": "Date of progression",
+}
+SLOTS = {
+    "patient": Slot("Patient"),
+    "utility": Slot("Utility", False),
+    "days_to_death": Slot("Days to death, or to last known alive", False),
+    "died": Slot("Died (1) or censored (0)", False),
+    "day": Slot("Day of follow-up", False),
+    "progressed": Slot("Progressed (1) or not (0)", False),
+    **reported_states.SLOTS,
+    **{name: Slot(label, False, _DATED) for name, label in _DATES.items()},
+}
+COLUMNS = tuple(SLOTS)
+_YES_NO = {"1": 1, "0": 0, "yes": 1, "no": 0, "y": 1, "n": 0, "true": 1, "false": 0}
+_UNITS = {"years": DAYS_IN_YEAR, "months": DAYS_IN_YEAR / 12, "weeks": 7, "days": 1}
+SURVIVAL_SLOTS = {"survival": Slot("Share alive")} | {
+    unit: Slot(f"Time, if in {unit}", False) for unit in _UNITS
+}
+
+
+class Trial(NamedTuple):
+    assessments: Assessments
+    """In an order that does not depend on the file's."""
+    left_out: dict[str, NDArray[np.bool_]]
+    """Rows, by reason."""
+    reported: Reported | None
+    notes: list[str]
+
+
+def check_trial(table: Table) -> None:
+    table.groups("patient")
+    if "utility" not in table and not has_states(table):
+        raise table.error("it needs a column utility, or the states")
+    if "days_to_death" not in table and not (
+        "assessment_date" in table and ("death_date" in table or "last_alive_date" in table)
+    ):
+        raise table.error(
+            "it needs a column days_to_death, or assessment_date with death_date or last_alive_date"
+        )
+
+
+def _of_patient(table: Table, name: str, values: Floats, patient: NDArray[np.intp]) -> Floats:
+    """A fact about a patient may stand in only one of their rows, but must not differ between them."""
+    fact = np.full(patient.max() + 1, np.nan)
+    given = np.flatnonzero(~np.isnan(values))[::-1]
+    fact[patient[given]] = values[given]
+    table.refuse(
+        np.abs(values - fact[patient]) > 0, name, "{cell} is not what this patient's earlier row says"
+    )
+    return fact[patient]
+
+
+def _flag(table: Table, name: str, more: dict[str, int]) -> Floats:
+    codes = table.codes(name, _YES_NO | more, optional=True)
+    return np.where(codes < 0, np.nan, codes)
+
+
+def read_trial(table: Table, value_set: ValueSet | None, date_order: DateOrder | None) -> Trial:
+    check_trial(table)
+    ids, patient = table.groups("patient")
+    patient, notes, nothing = np.argsort(np.argsort(ids))[patient], [], np.full(len(table), np.nan)
+    dated = "days_to_death" not in table
+    dates = read_dates(table, [name for name in _DATES if name in table], date_order) if dated else {}
+    on = dates.pop("assessment_date", nothing)
+    last_alive = np.full(len(ids), np.nan)  # it moves on with each contact
+    np.fmax.at(last_alive, patient, dates.pop("last_alive_date", nothing))
+    dates = {name: _of_patient(table, name, values, patient) for name, values in dates.items()}
+
+    death = dates.get("death_date", nothing)
+    days = (
+        np.where(np.isnan(death), last_alive[patient], death) - on
+        if dated
+        else table.numbers("days_to_death", -1e5, 1e5, optional=True)
+    )
+    died = ~np.isnan(death) if dated else np.ones(len(table), dtype=bool)
+    if "died" in table:
+        said = _of_patient(
+            table, "died", _flag(table, "died", {"dead": 1, "died": 1, "alive": 0, "censored": 0}), patient
+        )
+        table.refuse(np.isnan(said) & (not dated), "died", "1 or 0 is needed here")
+        died = np.where(np.isnan(said), died, said == 1)
+    elif not dated:
+        notes.append("There is no column died, so every patient counts as a confirmed death.")
+
+    day = table.numbers("day", optional=True) if "day" in table else on - dates.get("start_date", nothing)
+    if np.isnan(day[~np.isnan(days)]).any():
+        first = np.full(len(ids), np.nan)
+        np.fmax.at(first, patient, days)
+        day = np.where(np.isnan(day), first[patient] - days, day)
+        notes.append(
+            "Where the day of follow-up is not given, it counts from the patient's first assessment."
+        )
+    progressed = _flag(table, "progressed", {"post": 1, "pre": 0}) if "progressed" in table else nothing
+    if "progressed" not in table and "progression_date" in dates:
+        progressed = (on >= dates["progression_date"]).astype(float)
+
+    if value_set is None and "utility" not in table:
+        raise table.error("it has states and no utilities, so choose a value set (--value-set)")
+    reported = read_reported(table, value_set.instrument) if value_set else None
+    utility = (
+        reported.utilities(value_set)
+        if reported and value_set
+        else table.numbers("utility", -10, 1, optional=True)
+    )
+    left_out = {
+        "after_death": (days < 0) & died,
+        "after_last_alive": (days < 0) & ~died,
+        "no_time_to_death": np.isnan(days),
+        "no_utility": np.isnan(utility) & (days >= 0),
+    }
+    everyone = Assessments(patient, utility, days, died, day, progressed, np.arange(len(table)))
+    kept = everyone.select(~np.any(list(left_out.values()), axis=0))
+    ordered = kept.select(np.lexsort((kept.progressed, kept.utility, -kept.days, kept.patient)))
+    return Trial(
+        ordered,
+        {reason: rows for reason, rows in left_out.items() if rows.any()},
+        reported,
+        notes + (reported.doubts if reported else []),
+    )
+
+
+def read_survival(table: Table) -> Survival:
+    """`survival`, as a share or in per cent, and a column of times that is named after its unit."""
+    table.require("survival")
+    units = {name: size for unit, size in _UNITS.items() for name in (unit, unit[:-1]) if name in table}
+    if not units:
+        raise table.error(f"name the column of times after its unit: {', '.join(_UNITS)}")
+    name = min(units, key=units.__getitem__)
+    days, alive = (
+        table.numbers(name, 0, 110_000 / units[name]) * units[name],
+        table.numbers("survival", 0, 100),
+    )
+    alive = alive / 100 if alive.max() > 1 else alive
+    order, rises = np.lexsort((-alive, days)), np.zeros(len(table), dtype=bool)
+    rises[order[1:]] = np.diff(alive[order]) > 0
+    table.refuse(rises, "survival", "survival rises to {cell} here; give one curve, such as one arm's")
+    table.refuse((days == 0) & (alive < 1), "survival", "everyone is alive at time 0, so it cannot be {cell}")
+    if alive.min() > 0.99:
+        raise table.error("hardly anyone dies on this curve, so it says nothing about time to death")
+    return Survival.through(np.r_[0, days[order]], np.r_[1, alive[order]])
