@@ -1,6 +1,7 @@
 """Settings of an installation, read from QALIBRATE_* variables."""
 
 from pathlib import Path
+from typing import Literal
 
 from pydantic import Field, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
@@ -18,8 +19,16 @@ class Settings(BaseSettings):
     """A URL such as `postgresql://user:password@host/name`. Without it, SQLite in the data folder."""
 
     public_url: str | None = None
-    """The address at which people reach the installation, if it is behind a proxy."""
+    """The address at which people reach the installation, if it is behind a proxy, with any path prefix."""
 
+    trusted_proxies: str = "127.0.0.1"
+    """Addresses or networks, separated by commas, whose X-Forwarded-For is believed."""
+    requests_per_minute: int = Field(30_000, ge=0)
+    """From one address to one web process; 0 is no limit. A whole hospital can share an address."""
+    log_level: Literal["info", "warning", "error"] = "warning"
+    """With info, every request is logged."""
+    metrics_token: str = ""
+    """Opens /metrics to whoever sends it as a bearer token."""
     job_lease_seconds: float = Field(30, ge=1)
     """How long after a worker falls silent its job is given to another."""
 

@@ -9,10 +9,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
+from sqlalchemy import text
+
+from app.fieldwork.simulation import simulate
 from app.settings import Settings
 from app.store.database import Database
 from app.store.migrate import migrate
-from tests.support.ports import free_port, wait_until_listening
+from app.store.schema import answers, participants
 
 
 def seconds(function, repeats=5):
@@ -47,15 +50,21 @@ def installation(database_url=None):
         database.close()
 
 
-@contextmanager
-def server_process(settings, *options):
-    """`qalibrate serve` as a process of its own; yields its address, and the process."""
-    port = free_port()
-    command = [sys.executable, "-m", "app", "serve", "--port", str(port), *options]
-    variables = os.environ | {"QALIBRATE_DATABASE_URL": settings.database}
-    with subprocess.Popen(command, env=variables, stdout=subprocess.DEVNULL) as process:
-        try:
-            wait_until_listening(port, process)
-            yield f"http://127.0.0.1:{port}", process
-        finally:
-            process.terminate()
+def fill(database, version, people, real=False):
+    """Plays a thousand people and copies them, which is much quicker. Gives the answers stored."""
+    played = min(people, 1000)
+    first = min((number for number, _ in simulate(database, version, played, seed=1)), default=0)
+    with database.write() as transaction:
+        transaction.execute(participants.update().values(simulated=not real))
+        for shift in range(played, people, 1000):
+            for table, key in ((participants, "id"), (answers, "participant_id")):
+                rest = ", ".join(c.name for c in table.columns if c.name not in ("id", key))
+                transaction.execute(
+                    text(
+                        f"INSERT INTO {table.name} ({key}, {rest}) SELECT {key} + {shift}, {rest} "
+                        f"FROM {table.name} WHERE {key} BETWEEN {first} AND {first + played - 1} ORDER BY id"
+                    )
+                )
+        if not database.is_sqlite:
+            transaction.execute(text(f"SELECT setval('participants_id_seq', {first + people + 1}); ANALYZE"))
+        return transaction.scalar(text("SELECT count(*) FROM answers"))

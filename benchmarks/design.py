@@ -17,8 +17,9 @@ from app.fieldwork.editing import find_study
 from app.methods.design import Priors
 from app.methods.design_settings import DesignSettings
 from app.store import jobs
-from benchmarks.common import installation, measure, server_process
+from benchmarks.common import installation, measure
 from tests.support.participant import Participant
+from tests.support.processes import web_process
 
 
 def search(priors):
@@ -42,13 +43,13 @@ def search(priors):
 
 
 def pages_during_a_job():
-    with installation() as (settings, database), server_process(settings) as (address, _):
+    with installation() as (settings, database), web_process(settings).ready() as server:
         version = find_study(database, "triplet-demo")
         priors = Priors.neutral(version.study.instrument, True)
         job_id = request_design(database, version, DesignSettings(effort=2), priors, "even steps", None)
         answered = []
         with httpx2.Client(
-            base_url=address, trust_env=False, event_hooks={"response": [answered.append]}
+            base_url=server.address, trust_env=False, event_hooks={"response": [answered.append]}
         ) as client:
             while True:
                 Participant(client, database, "triplet-demo").play()

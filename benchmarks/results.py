@@ -7,35 +7,19 @@ from functools import partial
 from pathlib import Path
 
 import httpx2
-from sqlalchemy import text
 
 from app.fieldwork import accounts
-from app.fieldwork.simulation import simulate
-from app.store.schema import answers, participants
 from app.survey.study_templates import from_template
 from app.web.staff.access import COOKIE
-from benchmarks.common import installation, seconds, server_process
+from benchmarks.common import fill, installation, seconds
+from tests.support.processes import web_process
 from tests.support.staff import EMAIL, PASSWORD
 from tests.support.studies import launch
 
-_PLAYED = 1000
 
-
-def fill(database, template, people):
-    """Plays a thousand people and copies them, which is much quicker than playing all."""
-    version = launch(database, from_template(template, slug=f"{template}-{people}"))
-    first = min(number for number, _ in simulate(database, version, _PLAYED, seed=1))
-    with database.write() as transaction:
-        for shift in range(_PLAYED, people, _PLAYED):
-            for table, key in ((participants, "id"), (answers, "participant_id")):
-                rest = ", ".join(c.name for c in table.columns if c.name not in ("id", key))
-                transaction.execute(
-                    text(
-                        f"INSERT INTO {table.name} ({key}, {rest}) SELECT {key} + {shift}, {rest} "
-                        f"FROM {table.name} WHERE {key} BETWEEN {first} AND {first + _PLAYED - 1} ORDER BY id"
-                    )
-                )
-    return f"/studies/{version.study.slug}"
+def study(database, template, people):
+    fill(database, launch(database, from_template(template, slug="test")), people)
+    return "/studies/test"
 
 
 def signed_in(database):
@@ -52,22 +36,28 @@ def pages():
     for template in ("opuf", "triplet"):
         for people in (1000, 10_000):
             with installation() as (settings, database), signed_in(database) as client:
-                path = fill(database, template, people)
-                with server_process(settings, "--no-demo", "--no-worker") as (address, _):
-                    cold, cached = (seconds(partial(_fetch, client, address + path), n) for n in (1, 9))
+                path = study(database, template, people)
+                with web_process(settings, "--no-demo", "--no-worker").ready() as server:
+                    cold, cached = (
+                        seconds(partial(_fetch, client, server.address + path), n) for n in (1, 9)
+                    )
             print(f"{template}, {people:,} people: cold {cold:.2f} s, cached {1000 * cached:.0f} ms")
 
 
 def export():
     with installation() as (settings, database), signed_in(database) as client:
-        path = fill(database, "opuf", 100_000)
+        path = study(database, "opuf", 100_000)
         for kind in ("csv", "xlsx", "dta", "sav", "json"):
-            with server_process(settings, "--no-demo", "--no-worker") as (address, process):
+            with web_process(settings, "--no-demo", "--no-worker").ready() as server:
                 start = time.perf_counter()
-                with client.stream("GET", f"{address}{path}/downloads/answers.{kind}") as response:
+                with client.stream("GET", f"{server.address}{path}/downloads/answers.{kind}") as response:
                     size = sum(map(len, response.raise_for_status().iter_bytes()))
                 peak = (
-                    int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1])
+                    int(
+                        re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{server.running.pid}/status").read_text())[
+                            1
+                        ]
+                    )
                     / 1024
                 )
                 print(

@@ -6,16 +6,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from app.analysis.records import contexts
-from app.fieldwork.visits import Visit
+from app.fieldwork.visits import Visit, context_of
 from app.health.instrument import Instrument, State
 from app.health.library import published_value_set
 from app.health.states import Floats, example_states, level_table, sum_terms
 from app.health.value_set import ValueSet
 from app.methods.opuf import scaled_disutilities, utility_range
-from app.store import participants, studies
+from app.store import answers, participants, studies
 from app.store.database import Database
-from app.store.participants import Cohort
+from app.store.participants import Cohort, Participant
 from app.survey.context import Context
 from app.survey.tasks.dimension_ranking import DimensionRanking
 from app.survey.tasks.level_rating import LevelRating
@@ -24,8 +23,8 @@ from app.survey.tasks.swing_weights import SwingWeights
 
 # A mean of fewer could give away what one other person answered.
 SMALLEST_GROUP = 10
-# The group is read again once it has grown by this share, so the cost per finished survey stays constant.
-_REFRESH_GROWTH = 0.02
+# Each finished survey reads at most so many of the others, so its cost does not grow with the study.
+_CATCH_UP = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +80,16 @@ class Feedback:
 
 @dataclass(frozen=True)
 class _Group:
+    """Running totals of the real participants who finished with a usable anchor, as in the group set."""
+
     stamp: tuple[int, int]
-    completed: int
-    size: int
-    profile: Profile | None
+    last: Participant | None = None
+    size: int = 0
+    totals: tuple[Floats, ...] = ()
+
+    @property
+    def profile(self) -> Profile | None:
+        return Profile(*(total / self.size for total in self.totals)) if self.size >= SMALLEST_GROUP else None
 
 
 _groups: WeakKeyDictionary[Database, dict[int, _Group]] = WeakKeyDictionary()
@@ -133,26 +138,21 @@ def _ratings(instrument: Instrument, shared: bool, voices: list[Profile]) -> lis
 
 
 def _group(database: Database, study_id: int) -> _Group:
-    """The mean of the real participants who finished with a usable anchor, as in the group set."""
-    cohort = Cohort(study_id)
+    cache = _groups.setdefault(database, {})
     with database.read() as transaction:
-        completed, _ = participants.finished_stamp(transaction, cohort)
         facts = studies.facts(transaction, study_id)
         latest, stamp = studies.version(transaction, facts.latest_id).study, (facts.latest_id, facts.revision)
-    cache = _groups.setdefault(database, {})
-    known = cache[study_id] if study_id in cache and cache[study_id].stamp == stamp else None
-    if known and known.completed <= completed <= known.completed * (1 + _REFRESH_GROWTH):
-        return known
-    if known and known.profile and known.completed < completed:
-        # Those who finish while it is read again take the old group instead of reading it too.
-        cache[study_id] = _Group(stamp, completed, known.size, known.profile)
-
+        group = cache[study_id] if study_id in cache and cache[study_id].stamp == stamp else _Group(stamp)
+        newcomers = participants.completed_since(transaction, Cohort(study_id), group.last, _CATCH_UP)
+        standing = answers.standing_of(transaction, [one.id for one in newcomers])
+        contexts = [context_of(transaction, one, standing[one.id]) for one in newcomers if not one.exclusion]
     rules = [rule for rule in latest.quality if rule.action != "note"]
-    valid = (
-        c for p, _, c in contexts(database, cohort) if not p.exclusion and not any(r.failed(c) for r in rules)
+    valid = (c for c in contexts if c.study.has(PositionOfDead) and not any(rule.failed(c) for rule in rules))
+    usable = [
+        (one.shares, one.ratings, one.coefficients) for one in map(Profile.of_person, valid) if one.anchored
+    ]
+    totals = tuple(np.sum(part, axis=0) for part in zip(*usable, *filter(None, [group.totals]), strict=True))
+    cache[study_id] = _Group(
+        stamp, newcomers[-1] if newcomers else group.last, group.size + len(usable), totals
     )
-    people = (Profile.of_person(context) for context in valid if context.study.has(PositionOfDead))
-    usable = [(person.shares, person.ratings, person.coefficients) for person in people if person.anchored]
-    mean = Profile(*(np.mean(part, axis=0) for part in zip(*usable, strict=True))) if usable else None
-    cache[study_id] = _Group(stamp, completed, len(usable), mean if len(usable) >= SMALLEST_GROUP else None)
     return cache[study_id]

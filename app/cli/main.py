@@ -7,7 +7,19 @@ import typer
 from pydantic import ValidationError
 
 from app import __version__
-from app.cli import accounts, anchor, compare, design, fit, reproduce, server, studies, trials, worker
+from app.cli import (
+    accounts,
+    anchor,
+    backups,
+    compare,
+    design,
+    fit,
+    reproduce,
+    server,
+    studies,
+    trials,
+    worker,
+)
 from app.errors import InputError
 from app.tables.documents import causes, describe
 
@@ -21,6 +33,8 @@ cli = typer.Typer(
 cli.command()(server.serve)
 cli.command()(worker.worker)
 cli.command()(studies.simulate)
+cli.command()(backups.backup)
+cli.command()(backups.restore)
 cli.command()(anchor.anchor)
 cli.command()(compare.compare)
 cli.command()(reproduce.reproduce)

@@ -1,6 +1,8 @@
 """`qalibrate serve`."""
 
+import os
 import socket
+import tempfile
 from contextlib import nullcontext
 from typing import Annotated
 
@@ -9,6 +11,7 @@ import typer
 from app.cli.common import open_database
 from app.cli.worker import local_worker
 from app.errors import InputError
+from app.logs import log_config
 from app.settings import Settings
 
 
@@ -39,7 +42,9 @@ def serve(
     lines += [f"  Demo: {address}/s/{slug}" for slug in demo_slugs() if demo]
     lines += [f"  Create the admin account (one-time link): {address}/setup/{token}"] if token else []
     print("\n".join(lines), flush=True)
-    with local_worker() if worker else nullcontext():
+    with local_worker() if worker else nullcontext(), tempfile.TemporaryDirectory() as shared:
+        if workers > 1:  # where the processes pool their metrics
+            os.environ.setdefault("PROMETHEUS_MULTIPROC_DIR", shared)
         uvicorn.run(
             "app.web.main:create_app",
             factory=True,
@@ -49,6 +54,10 @@ def serve(
             # A participant's address is their key, and uvicorn's log would hold it beside their IP address.
             access_log=False,
             log_level="warning",
+            log_config=log_config(settings.log_level),
+            forwarded_allow_ips=settings.trusted_proxies,
+            # Longer than most pages take to answer, and than a proxy keeps an idle connection.
+            timeout_keep_alive=130,
             server_header=False,
             timeout_graceful_shutdown=20,
         )

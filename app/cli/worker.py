@@ -7,11 +7,13 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from logging.config import dictConfig
 from typing import Annotated
 
 import typer
 
 from app.cli.common import open_database
+from app.logs import log_config
 from app.settings import Settings
 
 
@@ -24,6 +26,7 @@ def worker(
     if hasattr(os, "nice"):
         os.nice(19)  # participants' pages come first
     settings = Settings()
+    dictConfig(log_config(settings.log_level))
     with open_database(settings) as database:
         running = Worker(database, settings.job_lease_seconds)
         for number in (signal.SIGINT, signal.SIGTERM):

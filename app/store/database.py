@@ -14,7 +14,7 @@ from app.errors import InputError
 
 Transaction = Connection
 
-_WAIT_SECONDS = 15
+WAIT_SECONDS = 15
 
 
 class Unavailable(Exception):
@@ -28,19 +28,21 @@ class Database:
         # SQLite has one writer. Queueing for it here is much quicker than its own sleep-and-retry.
         self._writer = threading.Lock()
         # Errors leave out their parameters, because those are people's answers and errors get logged.
-        common = {"hide_parameters": True, "pool_timeout": _WAIT_SECONDS}
+        common: dict[str, object] = {"hide_parameters": True, "pool_timeout": WAIT_SECONDS}
         if self.is_sqlite:
             folder = Path(str(url.database)).parent
             try:
                 folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             except OSError as error:
                 raise InputError(f"the data folder {folder} cannot be made: {error.strerror}") from None
-            options = {"timeout": _WAIT_SECONDS, "isolation_level": None, "check_same_thread": False}
+            options = {"timeout": WAIT_SECONDS, "isolation_level": None, "check_same_thread": False}
             self.engine = create_engine(url, connect_args=options, pool_size=16, max_overflow=48, **common)
             event.listen(self.engine, "connect", _configure_sqlite)
         else:
             options = {"connect_timeout": 5}
-            self.engine = create_engine(url, connect_args=options, pool_size=10, pool_pre_ping=True, **common)
+            # As on SQLite, only `write` begins a transaction, which spares a read two round trips.
+            common |= {"isolation_level": "AUTOCOMMIT", "pool_pre_ping": True}
+            self.engine = create_engine(url, connect_args=options, pool_size=10, **common)
 
     @contextmanager
     def read(self) -> Iterator[Transaction]:
@@ -53,18 +55,21 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Transaction]:
         """One transaction, on disk when the block ends."""
-        if self.is_sqlite and not self._writer.acquire(timeout=_WAIT_SECONDS):
+        if self.is_sqlite and not self._writer.acquire(timeout=WAIT_SECONDS):
             raise Unavailable("the database is busy")
         try:
             with self.read() as connection:
-                if self.is_sqlite:
-                    # Taking the write lock first means that what is read stays true until the commit.
-                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                # Taking SQLite's write lock first means that what is read stays true until the commit.
+                connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN")
                 yield connection
                 connection.commit()
         finally:
             if self.is_sqlite:
                 self._writer.release()
+
+    def reopened(self) -> "Database":
+        self.close()
+        return Database(self.engine.url.render_as_string(hide_password=False))
 
     def close(self) -> None:
         self.engine.dispose()
@@ -91,7 +96,7 @@ def _parse(address: str) -> URL:
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
-    deadline = time.monotonic() + _WAIT_SECONDS
+    deadline = time.monotonic() + WAIT_SECONDS
     while True:
         try:
             connection.execute("PRAGMA journal_mode = WAL")

@@ -1,9 +1,9 @@
 """The job queue. A worker renews its lease on a job; when that lapses, another takes the job."""
 
 from datetime import datetime, timedelta
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
-from sqlalchemy import ColumnElement, insert, select, update
+from sqlalchemy import ColumnElement, func, insert, select, update
 
 from app.store.database import Transaction
 from app.store.schema import jobs, now
@@ -112,3 +112,8 @@ def change(transaction: Transaction, job_id: int, **values: Any) -> None:
 def cancel(transaction: Transaction, job_id: int) -> None:
     active = update(jobs).where(jobs.c.id == job_id, jobs.c.state.in_(("queued", "running")))
     transaction.execute(active.values(state="cancelled", message="", input=None))
+
+
+def count_all(transaction: Transaction) -> dict[str, int]:
+    counts = transaction.execute(select(jobs.c.state, func.count()).group_by(jobs.c.state)).all()
+    return dict.fromkeys(get_args(State), 0) | dict(counts)

@@ -102,6 +102,29 @@ def count(transaction: Transaction, cohort: Cohort, arm: str | None = None) -> C
     return Counter(dict(transaction.execute(query).all()))
 
 
+def count_all(transaction: Transaction) -> dict[str, int]:
+    """Real people of every study, by status."""
+    query = select(participants.c.status, func.count()).where(~participants.c.simulated)
+    return dict(transaction.execute(query.group_by(participants.c.status)).all())
+
+
+def completed_since(
+    transaction: Transaction, cohort: Cohort, last: Participant | None, most: int
+) -> list[Participant]:
+    """In the order of finishing."""
+    order = participants.c.updated_at, participants.c.id
+    query = (
+        select(*_FIELDS)
+        .where(_in(cohort))
+        .filter_by(status=Status.COMPLETE.value)
+        .order_by(*order)
+        .limit(most)
+    )
+    if last:
+        query = query.where(order[0] >= last.updated_at, (order[0] > last.updated_at) | (order[1] > last.id))
+    return [Participant(*row) for row in transaction.execute(query)]
+
+
 def finished_stamp(transaction: Transaction, cohort: Cohort) -> tuple[int, int]:
     """The number of finished surveys, and a checksum. They never change, so this keys caches."""
     query = select(func.count(), func.sum(participants.c.id))

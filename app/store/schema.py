@@ -133,7 +133,7 @@ participants = Table(
     Column("late", Boolean, nullable=False, default=False),
     Column("entry", JSON, nullable=False, default=dict),
     Column("exclusion", String, nullable=False, default=""),
-    Index(None, "study_id", "simulated", "status"),
+    Index("ix_participants_progress", "study_id", "simulated", "status", "updated_at"),
     Index(None, "version_id", "simulated"),
     # Holds all that counting a round's places needs, so the count reads no row.
     Index("ix_participants_places", "round_id", "block", "simulated", "late", "status", "updated_at"),

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 
@@ -24,9 +23,12 @@ _DEFAULTS = {
     # A participant's address is their key, so it must not reach the sites that a study links to.
     "referrer-policy": "same-origin",
     "x-content-type-options": "nosniff",
+    "permissions-policy": "camera=(), microphone=(), geolocation=()",
     # Back must ask the server, and a shared computer must keep nobody's answers.
     "cache-control": "no-store",
 }
+_ENCODED = [(name.encode(), value.encode()) for name, value in _DEFAULTS.items()]
+_OVER_TLS = [*_ENCODED, (b"strict-transport-security", b"max-age=31536000")]
 
 
 class DefaultHeaders:
@@ -36,9 +38,9 @@ class DefaultHeaders:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                headers = MutableHeaders(scope=message)
-                for name, value in _DEFAULTS.items():
-                    headers.setdefault(name, value)
+                given = {name for name, _ in message["headers"]}
+                wanted = _OVER_TLS if scope["scheme"] == "https" else _ENCODED
+                message["headers"] = [*message["headers"], *(pair for pair in wanted if pair[0] not in given)]
             await send(message)
 
         await self.app(scope, receive, send_with_headers)

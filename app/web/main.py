@@ -1,6 +1,7 @@
 """Assembles the web app. The database must be migrated already."""
 
 import gc
+import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
@@ -10,12 +11,12 @@ from starlette.middleware.gzip import GZipMiddleware
 from app import __version__
 from app.resources import STATIC
 from app.settings import Settings
-from app.store.database import Database
-from app.store.secrets import secret
 from app.web import api, public
 from app.web.assets import Assets
+from app.web.edge import Edge
 from app.web.headers import DefaultHeaders
-from app.web.installation import Installation
+from app.web.installation import Keeper
+from app.web.observing import Observer
 from app.web.participant import door
 from app.web.participant import routes as participant
 from app.web.problems import add_problem_pages
@@ -39,15 +40,17 @@ from app.web.staff import (
 
 def create_app(settings: Settings | None = None) -> FastAPI:
     settings = settings or Settings()
-    database = Database(settings.database)
+    keeper = Keeper(settings)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         # What is loaded by now stays for good, so the collector need not walk it again and again.
         gc.freeze()
         gc.set_threshold(50_000)
+        (watcher := threading.Thread(target=keeper.watch, daemon=True)).start()
         yield
-        database.close()
+        keeper.stopping.set()
+        watcher.join()
 
     app = FastAPI(
         title="Qalibrate",
@@ -57,7 +60,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         # Traces would carry addresses, and a participant's address is their key.
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
-    app.state.installation = Installation(settings, database, secret(database, "signing"))
+    app.state.keeper = keeper
     app.include_router(participant.router)
     app.include_router(door.router)
     app.include_router(public.router)
@@ -81,6 +84,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         app.include_router(staff.router)
     app.mount("/static", Assets(directory=STATIC))
     add_problem_pages(app)
+    app.add_middleware(Edge, settings=settings)
     app.add_middleware(GZipMiddleware, compresslevel=5)
     app.add_middleware(DefaultHeaders)
+    app.add_middleware(Observer)
     return app

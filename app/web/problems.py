@@ -7,6 +7,7 @@ from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from pydantic import ValidationError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 from starlette.responses import Response
 
 from app.errors import InputError
@@ -54,6 +55,10 @@ def add_problem_pages(app: FastAPI) -> None:
     @app.exception_handler(ValidationError)
     def invalid(request: Request, error: ValidationError) -> Response:
         return problem(request, 422, "That did not work", "; ".join(map(describe, causes(error))))
+
+    @app.exception_handler(ClientDisconnect)
+    def gone(request: Request, error: ClientDisconnect) -> Response:
+        return Response(status_code=400)  # a phone that lost its signal is no fault of ours
 
     @app.exception_handler(Unavailable)
     def unavailable(request: Request, error: Unavailable) -> Response:

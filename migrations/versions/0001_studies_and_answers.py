@@ -208,9 +208,9 @@ def upgrade() -> None:
         unique=False,
     )
     op.create_index(
-        op.f("ix_participants_study_id_simulated_status"),
+        "ix_participants_progress",
         "participants",
-        ["study_id", "simulated", "status"],
+        ["study_id", "simulated", "status", "updated_at"],
         unique=False,
     )
     op.create_index(

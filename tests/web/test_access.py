@@ -17,7 +17,7 @@ STUDY = r"/studies/\{slug\}"
 RESULT = r"(/(charts/.*|downloads/.*|scoring.*|report.html|archive.zip|calculator|people|person.*))?"
 RULES = {
     "anyone": [
-        r"GET /(healthz|api/docs|api/openapi.json)?",
+        r"GET /(healthz|readyz|metrics|api/docs|api/openapi.json)?",
         r"(GET|POST) /(sign-in|setup/.*|password/.*)",
         r"\w+ /s/\{slug\}(/new|/logo|/p/.*)?",
     ],

@@ -11,6 +11,7 @@ from app.analysis.jobs.updating import design_next_round
 from app.analysis.result import plain
 from app.errors import InputError
 from app.store import jobs
+from app.store.backup import generation
 from app.store.database import Database, Unavailable
 from app.store.jobs import Job
 from app.store.schema import now
@@ -31,7 +32,7 @@ class _Interrupted(Exception):
 class Worker:
     def __init__(self, database: Database, lease_seconds: float = 30) -> None:
         self.database, self.lease = database, timedelta(seconds=lease_seconds)
-        self.stopping = threading.Event()
+        self.stopping, self.generation = threading.Event(), generation(database)
 
     def run(self) -> None:
         while not self.stopping.is_set():
@@ -47,6 +48,10 @@ class Worker:
         with self.database.read() as transaction:
             if not jobs.any_available(transaction):
                 return False
+        if (found := generation(self.database)) is None:
+            return False
+        if found != self.generation:  # a restore has outdated whatever is cached for this database
+            self.database, self.generation = self.database.reopened(), found
         with self.database.write() as transaction:
             job = jobs.claim(transaction, self.lease)
         if job is None:

@@ -7,7 +7,7 @@ nothing depends on cookies. A cookie only lets the study's plain link offer to r
 from typing import Annotated
 from urllib.parse import parse_qsl
 
-from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 
 from app.fieldwork import bots
 from app.fieldwork.entrance import open_entry
@@ -28,16 +28,10 @@ router = APIRouter(prefix="/s/{slug}/p/{token}")
 
 COOKIE = "qalibrate_resume"
 _COOKIE_SECONDS = 90 * 24 * 3600
-_MAX_FORM_BYTES = 1_000_000
 
 
 async def _submitted(request: Request) -> Form:
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > _MAX_FORM_BYTES:
-            raise HTTPException(413, "This answer is too long to save. Go back and shorten it.")
-    return Form(parse_qsl(body.decode(errors="replace")))
+    return Form(parse_qsl((await request.body()).decode(errors="replace")))
 
 
 def _visit(site: Installation, slug: str, token: str) -> Visit | None:

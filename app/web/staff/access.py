@@ -24,7 +24,6 @@ from app.web.problems import is_api
 from app.web.rendering import render, root
 
 COOKIE = "qalibrate_sign_in"
-MAX_UPLOAD_BYTES = 50_000_000
 
 
 def _token_holder(request: Request, site: Installation) -> Account:
@@ -127,11 +126,6 @@ class Submission:
         upload = self.data.get(name)
         if not isinstance(upload, UploadFile) or not upload.filename:
             return None
-        if (upload.size or 0) > MAX_UPLOAD_BYTES:
-            raise InputError(
-                f"The file is larger than the limit of {MAX_UPLOAD_BYTES // 10**6} MB. The command "
-                "line takes more."
-            )
         return Source("".join(filter(str.isprintable, upload.filename))[-200:], upload.file.read())
 
     def file(self, name: str) -> Source:

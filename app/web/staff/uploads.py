@@ -14,10 +14,10 @@ from app.store import audit, uploads
 from app.store.accounts import Account
 from app.store.uploads import Upload
 from app.tables.reader import read_table
+from app.web.edge import MAX_UPLOAD_BYTES
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
 from app.web.staff.access import (
-    MAX_UPLOAD_BYTES,
     Posted,
     Staff,
     may_see_work,
