@@ -56,17 +56,26 @@ def played(settings, people, at_once):
         return len(crowd.acknowledged) / (time.perf_counter() - start), crowd
 
 
-def compare(new_database, people=400):
-    with installation(new_database()) as (settings, database):
-        launch(database, STUDY)
-        ours, crowd = played(settings, people, AT_ONCE)
-    pages = round(len(crowd.acknowledged) / people)
-    print(f"Qalibrate: {ours:.0f} answers/s ({pages} pages a survey, {AT_ONCE} people at once)", flush=True)
-    bare = bare_rate(new_database(), people, pages, AT_ONCE)
-    print(f"Bare route: {bare:.0f}/s; Qalibrate reaches {ours / bare:.0%}", flush=True)
-    with tempfile.TemporaryDirectory() as folder:
-        otree = otree_rate(Path(folder), new_database(), people // 4, pages, AT_ONCE)
-    print(f"oTree: {otree:.0f}/s; Qalibrate is {ours / otree:.1f} times as fast")
+def compare(new_database, people=300, rounds=3):
+    """The three take turns, since a shared machine's speed drifts. Medians are reported."""
+    rates = []
+    for _ in range(rounds):
+        with installation(new_database()) as (settings, database):
+            launch(database, STUDY)
+            ours, done = played(settings, people, AT_ONCE)
+        pages = round(len(done.acknowledged) / people)
+        bare = bare_rate(new_database(), 2 * people, pages, AT_ONCE)
+        with tempfile.TemporaryDirectory() as folder:
+            otree = otree_rate(Path(folder), new_database(), 2 * AT_ONCE, pages, AT_ONCE)
+        rates.append((ours, bare, otree, ours / bare, ours / otree))
+        print(
+            f"Answers per second: Qalibrate {ours:.0f}, bare route {bare:.0f}, oTree {otree:.0f}", flush=True
+        )
+    ours, _, _, of_bare, of_otree = np.median(rates, axis=0)
+    print(
+        f"{pages} pages, {AT_ONCE} people at once: {ours:.0f}/s, {of_bare:.0%} of the bare route, "
+        f"{of_otree:.1f} times oTree"
+    )
 
 
 def crowd(new_database, people=2000, pause=15):

@@ -10,7 +10,7 @@ from app.fieldwork.tickets import Ticket, digest
 from app.fieldwork.tokens import token_hash
 from app.fieldwork.visits import Visit, context_of, find_visit, first_visit
 from app.store import answers, participants, studies
-from app.store.database import Database, Transaction, lock
+from app.store.database import Transaction, lock
 from app.store.participants import Cohort, Participant
 from app.store.studies import Version
 from app.survey import flow
@@ -57,49 +57,51 @@ def ticket_for(visit: Visit, page: Page, shown_digest: str) -> Ticket:
     return Ticket(visit.version.id, shown_digest, standing.id if standing else 0, _now_ms())
 
 
+def seconds_on_page(ticket: Ticket) -> float:
+    return max(_now_ms() - ticket.sent_at_ms, 0) / 1000
+
+
 def save_page(
-    database: Database,
+    transaction: Transaction,
     slug: str,
     token: str,
     page: Page,
     ticket: Ticket,
     form: Form,
+    seconds: float,
     entry: Json | None = None,
 ) -> Saved | Returned | Outdated | Closed | None:
     """None if the token and ticket belong to nobody in this study."""
-    # Read before waiting for the database, so that a queue is not counted as thinking time.
-    seconds = max(_now_ms() - ticket.sent_at_ms, 0) / 1000
-    with database.write() as transaction:
-        visit = find_visit(transaction, slug, token, lock=True) or _arrive(
-            transaction, slug, token, page, ticket, entry
-        )
-        if visit is None:
-            return None
-        if visit.participant is None and visit.state != "live":
-            return Closed(visit)
-        if visit.route.status not in KEPT or page not in visit.route.pages:
-            return Outdated(visit)
+    visit = find_visit(transaction, slug, token, lock=True) or _arrive(
+        transaction, slug, token, page, ticket, entry
+    )
+    if visit is None:
+        return None
+    if visit.participant is None and visit.state != "live":
+        return Closed(visit)
+    if visit.route.status not in KEPT or page not in visit.route.pages:
+        return Outdated(visit)
 
-        context, step = visit.context, visit.version.study.step(page.step)
-        standing = context.answers.get(page)
-        shown = standing.shown if standing else step.show(page.part, context)
-        if digest(shown) != ticket.shown:
-            return Outdated(visit)
-        finished = visit.route.current is None
-        try:
-            value = step.parse(shown, form, context)
-        except Invalid as invalid:
-            return Outdated(visit) if finished else Returned(visit, ticket, "invalid", invalid.errors)
+    context, step = visit.context, visit.version.study.step(page.step)
+    standing = context.answers.get(page)
+    shown = standing.shown if standing else step.show(page.part, context)
+    if digest(shown) != ticket.shown:
+        return Outdated(visit)
+    finished = visit.route.current is None
+    try:
+        value = step.parse(shown, form, context)
+    except Invalid as invalid:
+        return Outdated(visit) if finished else Returned(visit, ticket, "invalid", invalid.errors)
 
-        if standing and standing.value == value:
-            return Saved(visit)
-        if finished:
-            return Outdated(visit)
-        if standing and standing.id != ticket.replaces:
-            return Returned(visit, ticket._replace(replaces=standing.id), "conflict")
-        if not ticket.doubted and (doubt := step.doubt(value)):
-            return Returned(visit, ticket._replace(doubted=True), "doubt", doubt=doubt)
-        return Saved(_store(transaction, visit, page, Answer(shown, value, seconds)))
+    if standing and standing.value == value:
+        return Saved(visit)
+    if finished:
+        return Outdated(visit)
+    if standing and standing.id != ticket.replaces:
+        return Returned(visit, ticket._replace(replaces=standing.id), "conflict")
+    if not ticket.doubted and (doubt := step.doubt(value)):
+        return Returned(visit, ticket._replace(doubted=True), "doubt", doubt=doubt)
+    return Saved(_store(transaction, visit, page, Answer(shown, value, seconds)))
 
 
 def _arrive(
@@ -124,9 +126,9 @@ def _arrive(
 
 def _enrol(transaction: Transaction, visit: Visit, declines: bool) -> Visit:
     version, place = visit.version, None
+    rounds.lock_places(transaction, version.study_id)
+    latest = studies.current(transaction, version.study_id)
     if not declines:
-        rounds.lock_places(transaction, version.study_id)
-        latest = studies.current(transaction, version.study_id)
         # They stay on the version whose first page they read, unless the rounds no longer fit it.
         version = version if _same_plan(latest, version) else latest
         place = rounds.free_place(transaction, latest)
@@ -135,7 +137,7 @@ def _enrol(transaction: Transaction, visit: Visit, declines: bool) -> Visit:
     participant = participants.add(transaction, cohort, version.id, seed, token_hash(visit.token), **where)
     context = context_of(transaction, participant, {})
     ended = None if place or declines else Status.QUOTA_FULL
-    return Visit(visit.token, version, participant, replace(context, ended=ended))
+    return Visit(visit.token, version, participant, replace(context, ended=ended), latest_id=latest.id)
 
 
 def _same_plan(first: Version, second: Version) -> bool:
@@ -150,7 +152,7 @@ def _store(transaction: Transaction, visit: Visit, page: Page, answer: Answer) -
         visit = _enrol(transaction, visit, bool(visit.version.study.step(page.step).outcome(answer.value)))
     participant, before = visit.participant, visit.context
     assert participant is not None
-    latest = studies.current(transaction, participant.study_id)
+    latest = studies.version(transaction, visit.latest_id)
     if lapsed := rounds.has_lapsed(latest.study, participant):
         rounds.lock_places(transaction, participant.study_id)
         rounds.return_to_round(transaction, latest.study, participant)

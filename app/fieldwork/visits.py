@@ -23,6 +23,8 @@ class Visit:
     """None until their first page is saved: looking at a study stores nothing."""
     context: Context
     state: State = "live"
+    latest_id: int = 0
+    """The study's latest version, once they are stored."""
 
     @property
     def language(self) -> str:
@@ -39,15 +41,16 @@ def first_visit(version: Version, token: str, entry: Json | None = None) -> Visi
 
 
 def find_visit(transaction: Transaction, slug: str, token: str, *, lock: bool = False) -> Visit | None:
-    participant = participants.by_token(transaction, token_hash(token), lock=lock)
-    if participant is None:
+    if (found := participants.by_token(transaction, token_hash(token), lock=lock)) is None:
         return None
+    participant, state, latest_id = found
     version = studies.version(transaction, participant.version_id)
     if version.study.slug != slug:
         return None
     standing = answers.standing(transaction, participant.id)
-    state = studies.facts(transaction, version.study_id).state
-    return Visit(token, version, participant, context_of(transaction, participant, standing), state)
+    return Visit(
+        token, version, participant, context_of(transaction, participant, standing), state, latest_id
+    )
 
 
 def context_of(

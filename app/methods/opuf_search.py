@@ -31,7 +31,7 @@ class Ranking:
         return tuple(self.states[rank].tolist())
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def rank_states(counts: tuple[int, ...], scaled: tuple[float, ...], seed: int) -> Ranking:
     """Ties are broken by the seed, except that full health stays first and the worst state last."""
     rng = np.random.default_rng(seed)
@@ -71,6 +71,7 @@ class ValidationPair:
     """Scaled value of A minus that of B. Its size is the true distance, and 0 is a predicted tie."""
 
 
+@lru_cache(maxsize=128)  # a page is worked out when it is shown, and again when it is saved
 def validation_pair(ranking: Ranking, index: int, seed: int) -> ValidationPair:
     """The person's first, second or third pair. Neither of its states dominates the other."""
     orders = np.random.default_rng([seed, 0])

@@ -30,6 +30,7 @@ _STANDING = (
     .order_by(answers.c.participant_id, answers.c.id)
 )
 _OF_ONE = _STANDING.where(answers.c.participant_id == bindparam("participant"))
+_OF_SOME = _STANDING.where(answers.c.participant_id.in_(bindparam("participants", expanding=True)))
 _ADD = insert(answers)
 
 
@@ -49,9 +50,7 @@ def standing(transaction: Transaction, participant_id: int) -> dict[Page, Answer
 def standing_of(
     transaction: Transaction, participant_ids: Collection[int]
 ) -> Mapping[int, dict[Page, Answer]]:
-    return _by_owner(
-        transaction.execute(_STANDING.where(answers.c.participant_id.in_(participant_ids))).all()
-    )
+    return _by_owner(transaction.execute(_OF_SOME, {"participants": list(participant_ids)}).all())
 
 
 def log(transaction: Transaction, participant_ids: Collection[int]) -> list[LoggedAnswer]:

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Collection
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Row, bindparam, delete, func, insert, select, update
 
 from app.store.database import Transaction
-from app.store.schema import answers, now, participants, places
-from app.store.studies import revise
+from app.store.schema import answers, now, participants, places, studies, study_versions
+from app.store.studies import State, revise
 from app.survey.context import Json
 from app.survey.flow import Route
 from app.survey.outcome import FINISHED, Status
@@ -44,8 +44,20 @@ class Cohort(NamedTuple):
 
 
 _FIELDS = [participants.c[name] for name in Participant._fields]
-_BY_TOKEN = select(*_FIELDS).where(participants.c.token_hash == bindparam("token_hash"))
-_BY_TOKEN_LOCKED = _BY_TOKEN.with_for_update()
+_BY_TOKEN = select(
+    *_FIELDS,
+    select(studies.c.state).filter_by(id=participants.c.study_id).scalar_subquery(),
+    select(func.max(study_versions.c.id)).filter_by(study_id=participants.c.study_id).scalar_subquery(),
+).where(participants.c.token_hash == bindparam("token_hash"))
+_BY_TOKEN_LOCKED = _BY_TOKEN.with_for_update(of=participants)
+_COMPLETED = (
+    select(*_FIELDS)
+    .filter_by(study_id=bindparam("study_id"), simulated=bindparam("simulated"), status=Status.COMPLETE.value)
+    .where(participants.c.updated_at >= bindparam("at"))
+    .where((participants.c.updated_at > bindparam("at")) | (participants.c.id > bindparam("last")))
+    .order_by(participants.c.updated_at, participants.c.id)
+    .limit(bindparam("most"))
+)
 _ADD = insert(participants).returning(*_FIELDS)
 _MOVE = update(participants).where(participants.c.id == bindparam("participant"))
 
@@ -58,11 +70,15 @@ def _in(cohort: Cohort) -> ColumnElement[bool]:
     return (participants.c.study_id == cohort.study_id) & (participants.c.simulated == cohort.simulated)
 
 
-def by_token(transaction: Transaction, token_hash: str, *, lock: bool = False) -> Participant | None:
-    """With `lock`, this person's other requests wait until the transaction ends."""
-    return _participant(
-        transaction.execute(_BY_TOKEN_LOCKED if lock else _BY_TOKEN, {"token_hash": token_hash}).first()
-    )
+def by_token(
+    transaction: Transaction, token_hash: str, *, lock: bool = False
+) -> tuple[Participant, State, int] | None:
+    """With their study's state and latest version, since every page needs all three.
+
+    With `lock`, this person's other requests wait until the transaction ends.
+    """
+    row = transaction.execute(_BY_TOKEN_LOCKED if lock else _BY_TOKEN, {"token_hash": token_hash}).first()
+    return (Participant._make(row[:-2]), row[-2], row[-1]) if row else None
 
 
 def by_id(transaction: Transaction, study_id: int, participant_id: int) -> Participant | None:
@@ -112,17 +128,17 @@ def completed_since(
     transaction: Transaction, cohort: Cohort, last: Participant | None, most: int
 ) -> list[Participant]:
     """In the order of finishing."""
-    order = participants.c.updated_at, participants.c.id
-    query = (
-        select(*_FIELDS)
-        .where(_in(cohort))
-        .filter_by(status=Status.COMPLETE.value)
-        .order_by(*order)
-        .limit(most)
+    after = (
+        {"at": last.updated_at, "last": last.id}
+        if last
+        else {"at": datetime.fromtimestamp(0, UTC), "last": 0}
     )
-    if last:
-        query = query.where(order[0] >= last.updated_at, (order[0] > last.updated_at) | (order[1] > last.id))
-    return [Participant(*row) for row in transaction.execute(query)]
+    return list(
+        map(
+            Participant._make,
+            transaction.execute(_COMPLETED, cohort._asdict() | after | {"most": most}).all(),
+        )
+    )
 
 
 def finished_stamp(transaction: Transaction, cohort: Cohort) -> tuple[int, int]:

@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, bindparam, delete, func, insert, select, update
 
 from app.store.database import Transaction
 from app.store.schema import participants, rounds
@@ -24,6 +24,8 @@ class Round(NamedTuple):
 
 
 _ALL = select(*(rounds.c[name] for name in Round._fields)).order_by(rounds.c.number, rounds.c.id)
+_OF_STUDY = _ALL.where(rounds.c.study_id == bindparam("study"))
+_BY_ID = _ALL.where(rounds.c.id == bindparam("round"))
 
 
 def holding(since: datetime) -> ColumnElement[bool]:
@@ -33,11 +35,11 @@ def holding(since: datetime) -> ColumnElement[bool]:
 
 
 def of_study(transaction: Transaction, study_id: int) -> list[Round]:
-    return [Round(*row) for row in transaction.execute(_ALL.where(rounds.c.study_id == study_id))]
+    return [Round(*row) for row in transaction.execute(_OF_STUDY, {"study": study_id}).all()]
 
 
 def by_id(transaction: Transaction, round_id: int) -> Round:
-    return Round(*transaction.execute(_ALL.where(rounds.c.id == round_id)).one())
+    return Round(*transaction.execute(_BY_ID, {"round": round_id}).one())
 
 
 def add(transaction: Transaction, study_id: int, arm: str, number: int, target: int | None) -> None:

@@ -61,6 +61,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
     app.state.keeper = keeper
+    app.router.routes.append(participant.SAVE)
     app.include_router(participant.router)
     app.include_router(door.router)
     app.include_router(public.router)
@@ -85,7 +86,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.mount("/static", Assets(directory=STATIC))
     add_problem_pages(app)
     app.add_middleware(Edge, settings=settings)
-    app.add_middleware(GZipMiddleware, compresslevel=5)
+    app.add_middleware(GZipMiddleware, compresslevel=3)
     app.add_middleware(DefaultHeaders)
     app.add_middleware(Observer)
     return app

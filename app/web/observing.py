@@ -43,7 +43,7 @@ class Observer:
             return await self.app(scope, receive, noting)
         finally:
             method = scope["method"] if scope["method"] in _METHODS else "other"
-            route, seconds = getattr(scope.get("route"), "path", "other"), time.perf_counter() - start
+            route, seconds = getattr(scope.get("route"), "path_format", "other"), time.perf_counter() - start
             _seconds.labels(method, route, status).observe(seconds)
             log.info(
                 "request",

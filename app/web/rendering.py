@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, lru_cache
@@ -13,6 +13,7 @@ import nh3
 from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2.runtime import Macro
 from markdown_it import MarkdownIt
 from markupsafe import Markup, escape
 
@@ -50,16 +51,31 @@ def _language() -> tuple[str, Mapping[str, str]]:
     return _speech.get() or ("en", {})
 
 
+_escaped = lru_cache(maxsize=4096, typed=True)(escape)
+
+
 def say(text: str | Message, /, **values: object) -> Markup:
     """`_` in templates: the product's own words to participants, with `{placeholders}` filled in."""
     words = _language()[1]
     if isinstance(text, Message):
         return say(text.text, **{name: words.get(str(value), value) for name, value in text.values.items()})
-    safe = escape(words.get(text, text))
+    safe = _escaped(words.get(text, text))
     # Not str.format: a translation is an admin's text, and must not be able to reach into the values.
     return (
         Markup(PLACEHOLDER.sub(lambda name: escape(values.get(name[1], name[0])), safe)) if values else safe
     )
+
+
+_remembered: dict[tuple[Hashable, ...], Markup] = {}
+
+
+def remembered(macro: Macro, *arguments: Hashable) -> Markup:
+    """The output of a macro that depends on nothing but its arguments, and is called many times a page."""
+    if (html := _remembered.get(key := (macro.name, *arguments))) is None:
+        if len(_remembered) > 10_000:
+            _remembered.clear()
+        html = _remembered[key] = Markup(macro(*arguments))
+    return html
 
 
 @cache
@@ -83,7 +99,9 @@ environment.filters["pairs"] = parse_qsl
 environment.filters["extract"] = lambda name, mapping: mapping[name]
 environment.filters["half_up"] = half_up
 environment.filters["moment"] = lambda moment: f"{moment.day} {moment:%b %Y, %H:%M} UTC"
-environment.globals.update(_=say, zip=zip, duration=lambda years: in_words(years, _language()[0]))
+environment.globals.update(
+    _=say, remembered=remembered, zip=zip, duration=lambda years: in_words(years, _language()[0])
+)
 environment.filters["language_name"] = own_name
 environment.globals["builtin_instruments"] = lambda: map(builtin_instrument, instrument_names())
 

@@ -42,8 +42,9 @@ class Questions(Task):
 
     def show(self, part: str, context: Context) -> Json:
         """The questions that earlier pages leave open. Conditions within the page are settled by `parse`."""
-        known = replies(context)
         here = {question.id for question in self.questions}
+        looks_back = any(q.show_if and q.show_if.question not in here for q in self.questions)
+        known = replies(context) if looks_back else {}
         shown: list[str] = []
         for question in self.questions:
             condition = question.show_if

@@ -1,5 +1,6 @@
 """OPUF: each dimension's swing from worst to best gets points, against 100 for the top-ranked one."""
 
+from functools import lru_cache
 from typing import Literal
 
 from app.health.instrument import Instrument
@@ -55,5 +56,13 @@ def personal_ranking(context: Context) -> Ranking:
     """The instrument's states in the order that this person's ratings and weights imply."""
     counts = context.instrument.level_counts
     weights = context.step(SwingWeights).weights(context)
-    scaled = scaled_disutilities(counts, weights, context.step(LevelRating).ratings(context))
-    return rank_states(counts, tuple(scaled.tolist()), context.seed)
+    return rank_states(
+        counts,
+        _scaled(counts, tuple(weights), tuple(context.step(LevelRating).ratings(context))),
+        context.seed,
+    )
+
+
+@lru_cache(maxsize=4096)
+def _scaled(counts: tuple[int, ...], weights: tuple[int, ...], ratings: tuple[int, ...]) -> tuple[float, ...]:
+    return tuple(scaled_disutilities(counts, weights, ratings).tolist())

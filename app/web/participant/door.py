@@ -15,6 +15,7 @@ from app.store.studies import Version
 from app.survey.languages import best_language
 from app.survey.outcome import Status
 from app.web.installation import Site
+from app.web.participant.batching import reading
 from app.web.participant.pages import address, leave, notice_page, show_page, task_page
 from app.web.participant.routes import COOKIE
 from app.web.rendering import redirect
@@ -29,13 +30,13 @@ def _latest(transaction: Transaction, slug: str) -> Version:
 
 
 @router.api_route("", methods=["GET", "HEAD"])
-def enter(request: Request, site: Site, slug: str) -> Response:
-    return _door(request, site, slug, request.cookies.get(COOKIE))
+async def enter(request: Request, site: Site, slug: str) -> Response:
+    return await reading(site.database, lambda: _door(request, site, slug, request.cookies.get(COOKIE)))
 
 
 @router.get("/new")
-def start_afresh(request: Request, site: Site, slug: str) -> Response:
-    return _door(request, site, slug, None)
+async def start_afresh(request: Request, site: Site, slug: str) -> Response:
+    return await reading(site.database, lambda: _door(request, site, slug, None))
 
 
 def _door(request: Request, site: Site, slug: str, cookie: str | None) -> Response:

@@ -4,34 +4,51 @@ The token in the address says who is answering, so tabs, studies and people on o
 nothing depends on cookies. A cookie only lets the study's plain link offer to resume.
 """
 
-from typing import Annotated
 from urllib.parse import parse_qsl
 
-from fastapi import APIRouter, Depends, Request, Response
+from anyio.lowlevel import RunVar
+from fastapi import APIRouter, Request, Response
+from starlette.concurrency import run_in_threadpool
+from starlette.convertors import StringConvertor, register_url_convertor
+from starlette.routing import Route
 
 from app.fieldwork import bots
 from app.fieldwork.entrance import open_entry
 from app.fieldwork.removal import withdraw
-from app.fieldwork.saving import Closed, Outdated, Returned, save_page
+from app.fieldwork.saving import Closed, Outdated, Returned, save_page, seconds_on_page
 from app.fieldwork.tickets import Ticket
 from app.fieldwork.visits import Visit, find_visit
 from app.store import studies
-from app.store.database import Unavailable
+from app.store.database import Database, Unavailable
 from app.survey.context import Json, Page
 from app.survey.forms import Form
-from app.web.installation import Installation, Site
+from app.web.installation import Installation, Site, installation_of
+from app.web.participant.batching import Batcher, reading
 from app.web.participant.pages import address, ending_page, notice_page, show_page, task_page
 from app.web.problems import log
 from app.web.rendering import redirect, render, root
 
 router = APIRouter(prefix="/s/{slug}/p/{token}")
 
+
+class _PageName(StringConvertor):
+    regex = "[^/-][^/]*"  # not the addresses that begin with a hyphen
+
+
+register_url_convertor("page", _PageName())
+
 COOKIE = "qalibrate_resume"
 _COOKIE_SECONDS = 90 * 24 * 3600
 
 
-async def _submitted(request: Request) -> Form:
-    return Form(parse_qsl((await request.body()).decode(errors="replace")))
+_batchers: RunVar[dict[Database, Batcher]] = RunVar("batchers")
+
+
+def _batcher(database: Database) -> Batcher:
+    """One for each event loop and database."""
+    if database not in (known := _batchers.get({})):
+        _batchers.set(known := {database: Batcher(database)})
+    return known[database]
 
 
 def _visit(site: Installation, slug: str, token: str) -> Visit | None:
@@ -40,7 +57,11 @@ def _visit(site: Installation, slug: str, token: str) -> Visit | None:
 
 
 @router.get("")
-def resume(request: Request, site: Site, slug: str, token: str) -> Response:
+async def resume(request: Request, site: Site, slug: str, token: str) -> Response:
+    return await reading(site.database, lambda: _resume(request, site, slug, token))
+
+
+def _resume(request: Request, site: Installation, slug: str, token: str) -> Response:
     if (visit := _visit(site, slug, token)) is None:
         return _unknown(request, slug)
     if visit.route.current:
@@ -67,7 +88,11 @@ def confirm_withdrawal(request: Request, site: Site, slug: str, token: str) -> R
 
 
 @router.get("/{page_name}")
-def show(request: Request, site: Site, slug: str, token: str, page_name: str) -> Response:
+async def show(request: Request, site: Site, slug: str, token: str, page_name: str) -> Response:
+    return await reading(site.database, lambda: _show(request, site, slug, token, page_name))
+
+
+def _show(request: Request, site: Installation, slug: str, token: str, page_name: str) -> Response:
     if (visit := _visit(site, slug, token)) is None:
         return _unknown(request, slug)
     page = Page.parse(page_name)
@@ -82,28 +107,27 @@ def show(request: Request, site: Site, slug: str, token: str, page_name: str) ->
 
 def _entry(site: Installation, ticket: Ticket, token: str, form: Form) -> Json | None:
     """What the first page carries from the door, with the evidence on bots."""
-    if not form.get("entry") or (entry := open_entry(site.key, token, form.get("entry"))) is None:
+    if (entry := open_entry(site.key, token, form.get("entry"))) is None:
         return None
     with site.database.read() as transaction:
         study = studies.version(transaction, ticket.version_id).study
     return entry | bots.evidence(study, site.settings, site.key, token, form)
 
 
-@router.post("/{page_name}")
-def save(
-    request: Request,
-    site: Site,
-    slug: str,
-    token: str,
-    page_name: str,
-    form: Annotated[Form, Depends(_submitted)],
-) -> Response:
-    page = Page.parse(page_name)
-    ticket = Ticket.open(form.get("ticket"), site.key, token, page)
-    if ticket is None:
-        return redirect(request, f"/s/{slug}/p/{token}/{page}?outdated")
+async def save(request: Request) -> Response:
+    """The busiest route, so a plain one: FastAPI's routing and injection would add a tenth to its time."""
+    slug, token, page_name = (request.path_params[name] for name in ("slug", "token", "page_name"))
+    form, page = Form(parse_qsl((await request.body()).decode(errors="replace"))), Page.parse(page_name)
     try:
-        result = save_page(site.database, slug, token, page, ticket, form, _entry(site, ticket, token, form))
+        site = installation_of(request)
+        if (ticket := Ticket.open(form.get("ticket"), site.key, token, page)) is None:
+            return redirect(request, f"/s/{slug}/p/{token}/{page}?outdated")
+        # Read before waiting for the database, so that a queue is not counted as thinking time.
+        seconds = seconds_on_page(ticket)
+        entry = await run_in_threadpool(_entry, site, ticket, token, form) if form.get("entry") else None
+        result = await _batcher(site.database).write(
+            lambda transaction: save_page(transaction, slug, token, page, ticket, form, seconds, entry)
+        )
     except Unavailable as error:
         log.error("A page could not be saved: %s", error)
         return render(
@@ -135,6 +159,9 @@ def save(
         path, secure = f"{root(request)}/s/{slug}", request.url.scheme == "https"
         response.set_cookie(COOKIE, token, _COOKIE_SECONDS, path=path, secure=secure, httponly=True)
     return response
+
+
+SAVE = Route(router.prefix + "/{page_name:page}", save, methods=["POST"])
 
 
 def _unknown(request: Request, slug: str) -> Response:
