@@ -160,8 +160,11 @@ def _store(transaction: Transaction, visit: Visit, page: Page, answer: Answer) -
     after = replace(visit, context=flow.with_answer(before, page, answer))
     if ended := _stop(transaction, latest.study, participant, after, page, lapsed):
         after = replace(visit, context=replace(after.context, ended=ended))
-    gone = [old.id for other, old in before.answers.items() if after.context.answers.get(other) is not old]
-    answers.supersede(transaction, gone)
+    if page in before.answers:
+        gone = [
+            old.id for other, old in before.answers.items() if after.context.answers.get(other) is not old
+        ]
+        answers.supersede(transaction, gone)
     answers.add(transaction, participant.id, {page: answer})
     participants.move(transaction, participant.id, after.route)
     if after.route.status is Status.COMPLETE and participant.round_id:

@@ -108,5 +108,7 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
             time.sleep(0.05)
     # FULL: an acknowledged answer survives a power cut, not only a crash.
     connection.execute("PRAGMA synchronous = FULL")
+    # A checkpoint waits for the disk twice more, so they are kept rare.
+    connection.execute("PRAGMA wal_autocheckpoint = 4000")
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA secure_delete = ON")  # erased answers do not linger in free pages

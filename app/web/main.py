@@ -86,7 +86,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.mount("/static", Assets(directory=STATIC))
     add_problem_pages(app)
     app.add_middleware(Edge, settings=settings)
-    app.add_middleware(GZipMiddleware, compresslevel=3)
+    app.add_middleware(GZipMiddleware, compresslevel=1)
     app.add_middleware(DefaultHeaders)
     app.add_middleware(Observer)
     return app

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, MutableMapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, lru_cache
@@ -13,7 +13,7 @@ import nh3
 from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from jinja2.runtime import Macro
+from jinja2.runtime import Context, Macro
 from markdown_it import MarkdownIt
 from markupsafe import Markup, escape
 
@@ -85,7 +85,27 @@ def static_version() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:10]
 
 
-environment = Environment(
+class _Context(Context):
+    def call(self, function: Any, /, *arguments: Any, **named: Any) -> Any:  # type: ignore[override]
+        """Jinja asks each function what it wants passed. Of the two that pages call most, that is known."""
+        if function is say or type(function) is Macro:
+            named.pop("_block_vars", None)
+            named.pop("_loop_vars", None)
+            return (
+                say(*arguments, **named) if function is say else function(self.eval_ctx, *arguments, **named)
+            )
+        return super().call(function, *arguments, **named)
+
+
+class _Environment(Environment):
+    context_class = _Context
+
+    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
+        """A plain copy. Jinja's chained view is walked at every import of every page."""
+        return {**self.globals, **(d or {})}
+
+
+environment = _Environment(
     loader=FileSystemLoader(TEMPLATES),
     autoescape=True,
     undefined=StrictUndefined,

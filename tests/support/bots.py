@@ -33,7 +33,7 @@ class Connection:
     """Just enough HTTP/1.1, with keep-alive."""
 
     def __init__(self, address):
-        self.address, self.streams = urlsplit(address), None
+        self.address, self.streams, self.cookie = urlsplit(address), None, ""
 
     async def request(self, method, path, fields=(), headers=""):
         if self.streams is None or self.streams[0].at_eof():
@@ -45,6 +45,7 @@ class Connection:
                 f"{method} {path} HTTP/1.1\r\nhost: {self.address.netloc}\r\naccept-encoding: "
                 f"gzip\r\n{headers}"
             )
+            head += f"cookie: {self.cookie}\r\n" * bool(self.cookie)
             head += f"content-type: application/x-www-form-urlencoded\r\ncontent-length: {len(body)}\r\n"
             writer.write(f"{head}\r\n{body}".encode())
             first, *lines = (await reader.readuntil(b"\r\n\r\n")).decode().split("\r\n")[:-2]
@@ -59,6 +60,7 @@ class Connection:
         except BaseException:
             self.close()
             raise
+        self.cookie = found.get("set-cookie", self.cookie).partition(";")[0]
         if found.get("connection") == "close":
             self.close()
         return Reply(
