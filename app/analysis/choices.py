@@ -40,6 +40,7 @@ from app.tables.table import Table
 FEW_CLUSTERS = 50
 _REASONS = {
     "cyclic": "tasks with cyclic choices",
+    "single_drop": "single drops, which give no order",
     "unranked": "tasks without ranks",
     "nothing_to_rank": "people with nothing to rank, as in full health",
 }

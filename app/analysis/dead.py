@@ -42,7 +42,8 @@ def verdict_grid(
         "States most often judged worse than dead",
         list(columns),
         rows,
-        f"{len(rows):,} of the {len(order):,} states shown.",
+        f"{len(rows):,} of the {len(order):,} states: the severe ones, and the twenty with the highest "
+        "shares.",
     )
 
 

@@ -95,6 +95,18 @@ def matching(table: Table, filters: Iterable[Filter]) -> NDArray[np.bool_]:
     return keep
 
 
+def untested(table: Table, filters: Iterable[Filter]) -> list[str]:
+    """Warnings about rows that fail a condition only because it cannot be tested on them."""
+    columns = dict.fromkeys(one.column for one in filters if one.test not in ("=", "!="))
+    unknown = {column: np.isnan(numeric(table, column)) for column in columns}
+    return [
+        f"The condition on {column} also leaves out {rows.sum():,} rows where it is no number, such as "
+        f"'{table.cells(column)[rows.argmax()]}'."
+        for column, rows in unknown.items()
+        if rows.any()
+    ]
+
+
 def groups(table: Table, column: str) -> list[list[Filter]]:
     """The column's values or, for a number with many, its thirds. Empty if it makes no groups."""
     labels = table.labels.get(table.find(column) or "", {})

@@ -73,15 +73,21 @@ def ranks_result(
     if more and (sample.weighted or options.by):
         raise InputError("weights, targets and subgroups apply to one sample, not to a joint fit of several")
     for other, left_out in (read_rankings(one, instrument) for one in more):
+        if other.states.tobytes() in rankings.states.tobytes() and len(other.sizes) > 1:
+            raise InputError("the same answers are given twice, which would count each person as two")
         rankings = rankings.joined(other)
         excluded |= {reason: excluded.get(reason, 0) + count for reason, count in left_out.items()}
     weights = None if more else sample.weights
     estimate = fit_ranks(rankings, weights, options.prior_sd)
     latent, dead = _latent(instrument, estimate, options.seed), DEAD in estimate.names
     scaled = _anchored if dead else _latent
-    value_set, used = scaled(instrument, estimate, options.seed), int((rankings.sizes > 1).sum())
-    if unused := len(rankings.respondents) - estimate.clusters:
-        excluded["nothing_to_rank"] = unused
+    value_set, ranked = scaled(instrument, estimate, options.seed), rankings.sizes > 1
+    lone_drops = 0 if needs_prior(rankings) else int((rankings.drop_down & (rankings.sizes == 2)).sum())
+    idle = {
+        "nothing_to_rank": len(rankings.respondents) - len(set(rankings.person[ranked])),
+        "single_drop": lone_drops,
+    }
+    excluded, used = excluded | {reason: n for reason, n in idle.items() if n}, int(ranked.sum()) - lone_drops
 
     others = {
         name: {"estimate": value, "low": value - Z_95 * se, "high": value + Z_95 * se, "se": se}

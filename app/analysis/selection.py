@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 from app import __version__
 from app.analysis.archive import Manifest, Recipe
 from app.analysis.cache import Cache
-from app.analysis.filters import Filter, groups, matching
+from app.analysis.filters import Filter, groups, matching, untested
 from app.analysis.methods import Method
 from app.analysis.result import Download, Result, Section
 from app.errors import InputError, TooLittleData
@@ -182,7 +182,10 @@ class Selection:
                 f"The software was Qalibrate {__version__}.",
             ]
             sections = [*result.sections, *self.description.sections]
-            return replace(result, sections=sections, methods=" ".join(filter(None, parts))).named(self.name)
+            warnings = [*result.warnings, *untested(self.dataset.people(), self.filters)]
+            return replace(
+                result, sections=sections, warnings=warnings, methods=" ".join(filter(None, parts))
+            ).named(self.name)
 
         return _results.get((self.dataset.key, self.analysis.name, self.filters, self.options), compute)
 

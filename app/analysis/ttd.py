@@ -124,6 +124,19 @@ def _predictions(model: Model, options: TtdOptions) -> list[Json]:
     ]
 
 
+def _beyond_the_data(model: Model, asked: Form, options: TtdOptions) -> Iterator[str]:
+    first, last = model.data.days.min(), model.data.days.max()
+    if outside := [f"{days:g}" for days in options.days if not first <= days <= last]:
+        yield (
+            f"The assessments lie {first:g} to {last:g} days before death, so the predictions at "
+            f"{', '.join(outside)} days are extrapolated."
+        )
+    if (np.abs(model.predict(options.days)[0]) > 1).any():
+        yield "Some predictions are above 1 or below −1, and are not capped. Try another model."
+    if model.form.cuts != asked.cuts:
+        yield "A group of weeks has no assessments, so it takes its neighbour's utility, also in the QALYs."
+
+
 def _prediction_grid(title: str, first: str, models: Mapping[str, Model], options: TtdOptions) -> Grid:
     rows = [[name, *map(fixed, model.predict(options.days)[0])] for name, model in models.items()]
     return Grid(title, [first, *(f"{days:g} days" for days in options.days)], rows)
@@ -200,6 +213,7 @@ def ttd_result(
             )
         )
     model, title = main.models[chosen], MODELS[chosen]
+    warnings += _beyond_the_data(model, forms[chosen], options)
     by_group, lacking = _subgroups(table, forms[chosen], main.data, options)
     by_set = _across_sets(trial, value_set, forms[chosen], main.data, options) if value_set else {}
     qalys, qaly_json, doubts = qaly_section(model, options, survival)

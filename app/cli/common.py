@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,7 +14,7 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
-from app.analysis.filters import Filter, matching
+from app.analysis.filters import Filter, matching, untested
 from app.analysis.result import Facts, Grid, Prose, Result
 from app.errors import InputError
 from app.health.instrument import Instrument
@@ -53,9 +54,11 @@ Where = Annotated[list[str] | None, typer.Option(help="Keep rows such as arm=sel
 
 def read_rows(file: Path, columns: Collection[str], where: list[str] | None) -> Rows:
     table = read_table(file, columns)
-    if where and not len(table := table.select(matching(table, map(Filter.parse, where)))):
-        raise InputError(f"{file}: no row meets {' and '.join(where)}")
-    return table
+    if not (filters := list(map(Filter.parse, where or ()))):
+        return table
+    if not len(kept := table.select(matching(table, filters))):
+        raise InputError(f"{file}: no row meets {' and '.join(map(str, filters))}")
+    return replace(kept, notes=(*kept.notes, *untested(table, filters)))
 
 
 def load_value_set(name: str, instrument: Instrument | None) -> ValueSet:

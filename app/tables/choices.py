@@ -38,6 +38,8 @@ def read_choices(table: Table, instrument: Instrument, triplets: bool) -> tuple[
     chosen = np.column_stack(
         [table.codes(name, {pair[0]: 1, pair[1]: 0}, optional=True) for name, pair in options.items()]
     )
+    if triplets and (empty := (chosen < 0).all(axis=0)).sum() == 1:
+        raise table.error("it is empty in every row", column=list(options)[int(empty.argmax())])
     respondents, person = table.groups("respondent")
     a, b = (table.states(name, instrument) for name in ("state_a", "state_b"))
     years = read_years(table, kind)

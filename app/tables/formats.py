@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 import zipfile
 from collections import Counter
@@ -38,6 +39,8 @@ def grids(source: Source) -> Iterator[Grid]:
         yield _labelled(source, "read_sav", "SPSS")
     elif head.startswith(b"<stata_dta>") or re.match(rb"[\x68-\x73][\x01\x02]\x01", head):
         yield _labelled(source, "read_dta", "Stata")
+    elif re.match(rb"(\xef\xbb\xbf)?\s*\[\s*\{", source.content[:200]):
+        yield _records(source)
     else:
         yield _delimited(source)
 
@@ -68,6 +71,21 @@ def _delimited(source: Source) -> Grid:
             raise InputError(f"{source.name}, row {number}: a quotation mark is not closed") from None
 
     return Grid(rows(), likely_mark="," if delimiter == ";" else ".", notes=notes)
+
+
+def _records(source: Source) -> Grid:
+    """A JSON list of objects, numbered from 1."""
+    try:
+        records = json.loads(source.content)
+        names = list(dict.fromkeys(name for record in records for name in record))
+        if len(names) * len(records) > MAX_CELLS:
+            raise too_many_cells(source)
+        rows = [[cell_text(record.get(name)) for name in names] for record in records]
+    except InputError:
+        raise
+    except (ValueError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(f"{source.name}: is not a JSON list of records: {error}") from None
+    return Grid(enumerate([names, *rows]), ".")
 
 
 def _fit(sample: str, delimiter: str) -> tuple[int, int]:

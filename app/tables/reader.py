@@ -1,4 +1,4 @@
-"""The one reader of users' tables: CSV, TSV, Excel, Stata and SPSS, however they were saved."""
+"""The one reader of users' tables: CSV, TSV, Excel, Stata, SPSS and JSON, however they were saved."""
 
 import re
 from collections.abc import Collection

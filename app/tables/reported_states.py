@@ -83,6 +83,14 @@ def read_reported(table: Table, instrument: Instrument) -> Reported:
     levels, top = _levels(table, instrument), np.array(instrument.level_counts, dtype=np.int8)
     wrong = np.asarray(((levels < 0) | (levels > top)).any(axis=1))
     missing, doubts = (levels == 0).any(axis=1) & ~wrong, []
+    if (
+        "state" in table
+        and all(_dimension_columns(table, instrument))
+        and any(c[:1].isdigit() for c in table.cells("state")[:100])
+    ):
+        doubts.append(
+            "The file has a column state and one for each dimension. Those of the dimensions were used."
+        )
     if (top == 3).all() and (longer := (levels == 4) | (levels == 5)).any():
         rows = longer.any(axis=1)
         message = (

@@ -33,6 +33,8 @@ SLOTS = {
     **{name: Slot(label, False, _DATED) for name, label in _DATES.items()},
 }
 COLUMNS = tuple(SLOTS)
+# Beyond these, a figure is a code for 'missing', such as −9 or 9999-12-31.
+_LOWEST_UTILITY, _MOST_YEARS, _UNUSUAL_YEARS = -3, 80, 25
 _YES_NO = {"1": 1, "0": 0, "yes": 1, "no": 0, "y": 1, "n": 0, "true": 1, "false": 0}
 _UNITS = {"years": DAYS_IN_YEAR, "months": DAYS_IN_YEAR / 12, "weeks": 7, "days": 1}
 SURVIVAL_SLOTS = {"survival": Slot("Share alive")} | {
@@ -92,8 +94,20 @@ def read_trial(table: Table, value_set: ValueSet | None, date_order: DateOrder |
     days = (
         np.where(np.isnan(death), last_alive[patient], death) - on
         if dated
-        else table.numbers("days_to_death", -1e5, 1e5, optional=True)
+        else table.numbers("days_to_death", optional=True)
     )
+    years = np.abs(days) / DAYS_IN_YEAR
+    column = next(name for name in ("days_to_death", "death_date", "last_alive_date") if name in table)
+    table.refuse(
+        years > _MOST_YEARS,
+        column,
+        f"death is over {_MOST_YEARS} years away; if this is a code for missing, empty the cell",
+    )
+    if (years > _UNUSUAL_YEARS).any():
+        notes.append(
+            f"Death is over {_UNUSUAL_YEARS} years away in {table.name_rows(years > _UNUSUAL_YEARS)}. "
+            "Check that this is no code for missing."
+        )
     died = ~np.isnan(death) if dated else np.ones(len(table), dtype=bool)
     if "died" in table:
         said = _of_patient(
@@ -122,8 +136,10 @@ def read_trial(table: Table, value_set: ValueSet | None, date_order: DateOrder |
     utility = (
         reported.utilities(value_set)
         if reported and value_set
-        else table.numbers("utility", -10, 1, optional=True)
+        else table.numbers("utility", _LOWEST_UTILITY, 1, optional=True)
     )
+    if np.isnan(utility).all():
+        raise table.error("it is empty in every row", column="utility")
     left_out = {
         "after_death": (days < 0) & died,
         "after_last_alive": (days < 0) & ~died,
@@ -133,6 +149,13 @@ def read_trial(table: Table, value_set: ValueSet | None, date_order: DateOrder |
     everyone = Assessments(patient, utility, days, died, day, progressed, np.arange(len(table)))
     kept = everyone.select(~np.any(list(left_out.values()), axis=0))
     ordered = kept.select(np.lexsort((kept.progressed, kept.utility, -kept.days, kept.patient)))
+    again = np.zeros(len(table), dtype=bool)
+    again[ordered.row[1:][(np.diff(ordered.patient) == 0) & (np.diff(ordered.days) == 0)]] = True
+    if again.any():
+        notes.append(
+            f"A patient has another assessment on the same day in {table.name_rows(again)}. All are "
+            "used; remove any duplicates."
+        )
     return Trial(
         ordered,
         {reason: rows for reason, rows in left_out.items() if rows.any()},

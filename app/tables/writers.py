@@ -1,4 +1,4 @@
-"""A sheet as CSV, Excel, Stata, SPSS or JSON. The one reader reads all but JSON back unchanged."""
+"""A sheet as CSV, Excel, Stata, SPSS or JSON. The one reader reads each back unchanged."""
 
 import json
 import math

@@ -160,3 +160,11 @@ def test_intervals_carry_both_samples():
 
     exact, uncertain = width(TRUTH, 400), width(TRUTH.with_covariance(np.eye(36) * 1e-5, 0), 400)
     assert uncertain[0] > 5 * exact[0] and width(TRUTH, 60)[1] > 2 * exact[1]
+
+
+def test_a_joint_fit_counts_each_person_once():
+    dce, drops = public(100), patients(400)
+    found = ranks_result(drops, CS_BASE, RankOptions(), [dce]).data
+    assert found["respondents"] + sum(found["excluded"].values()) == 500 and found["excluded"]["single_drop"]
+    with pytest.raises(InputError, match="given twice"):
+        ranks_result(dce, CS_BASE, RankOptions(), [dce])

@@ -160,3 +160,17 @@ def test_a_curve_of_points_equals_its_formula_and_may_end_at_zero():
     assert exposure(
         Survival.through(np.array([0, 730.5]), np.array([1.0, 0])), 0
     ).years.sum() == pytest.approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("place", "code", "message"), [(6, -9, "row 2, column utility"), (2, 99999, "code for missing")]
+)
+def test_codes_for_missing_are_not_taken_for_data(place, code, message):
+    with pytest.raises(InputError, match=message):
+        fitted([[*ROWS[0][:place], code, *ROWS[0][place + 1 :]], *ROWS[1:]])
+
+
+def test_duplicates_and_extrapolation_are_warned_of():
+    assert "on the same day in 2 rows" in fitted(ROWS + ROWS[:2]).warnings[0]
+    warnings = " ".join(fitted([row for row in ROWS if row[2] > 100], model="groups").warnings)
+    assert "at 7, 30, 90 days are extrapolated" in warnings and "takes its neighbour's utility" in warnings

@@ -17,7 +17,7 @@ from app.tables.source import Source
 from app.tables.state_sheets import all_states_sheet
 from app.tables.writers import chunks, fitting_formats, save_sheet
 
-READABLE = ("csv", "xlsx", "dta", "sav")
+READABLE = ("csv", "xlsx", "dta", "sav", "json")
 TEXTS = [
     "=1+1",
     "+cmd|x",

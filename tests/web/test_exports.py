@@ -50,7 +50,7 @@ def estimates(result, part="estimate"):
 def test_export_then_fit_equals_the_page(method, fielded, admin, qalibrate, tmp_path):
     instrument = fielded(method)
     page = admin.get("/api/v1/studies/test?seed=4").json()
-    for kind in ("csv", "xlsx", "dta", "sav"):
+    for kind in ("csv", "xlsx", "dta", "sav", "json"):
         content = admin.get(f"/studies/test/downloads/{STUDIES[method][1]}.{kind}").content
         (tmp_path / f"a.{kind}").write_bytes(content)
         offline = qalibrate(
@@ -211,3 +211,15 @@ def test_the_api_takes_tokens_and_not_cookies(admin, client):
     assert "no such study" in client.get("/api/v1/studies/x", headers=headers).json()["detail"]
     assert "/api/v1/studies/{slug}" in client.get("/api/openapi.json").json()["paths"]
     assert "where" in client.get("/api/docs").text
+
+
+def test_a_condition_says_whom_it_cannot_test(admin, qalibrate, tmp_path):
+    (tmp_path / "a.csv").write_bytes(
+        content := b"respondent,weight_A,weight_B,worst_vas,age\n1,9,9,5,50\n2,9,9,5,65+\n"
+    )
+    upload(admin, content, "opuf", "")
+    for said in (
+        qalibrate("fit", "opuf", tmp_path / "a.csv", "--where", "age>=40").err,
+        admin.get("/uploads/1?where=age>=40").text,
+    ):
+        assert "also leaves out 1 rows where it is no number" in said

@@ -108,7 +108,7 @@ def test_export_then_fit_equals_the_page(slug, both, admin, qalibrate, tmp_path)
     page = admin.get(f"/api/v1/studies/{slug}").json()
     assert ("cyclic" in page["excluded"]) == (slug == "population-demo")
     assert admin.get(f"/studies/{slug}?by=gender").status_code == 200
-    for kind in ("csv", "xlsx", "dta", "sav"):
+    for kind in ("csv", "xlsx", "dta", "sav", "json"):
         (tmp_path / f"a.{kind}").write_bytes(
             content := admin.get(f"/studies/{slug}/downloads/ranks.{kind}").content
         )
