@@ -60,10 +60,11 @@ class _Search:
                 other = rng.integers(years if self.kind == "triplets" else len(self.durations))
                 return np.array([*a, *b, years, other], dtype=np.int64)
 
-    def design(self) -> Design:
-        dims, (block, task) = len(self.rules.counts), np.divmod(self.places.ravel(), self.settings.tasks)
-        a, b = (self.tasks[:, first : first + dims].astype(np.int8) for first in (0, dims))
-        years = self.durations[self.tasks[:, -2:]][:, : 0 if self.kind == "pairs" else 2]
+    def design(self, blocks: slice = slice(None)) -> Design:
+        places = self.places[blocks].ravel()
+        dims, (block, task) = len(self.rules.counts), np.divmod(places, self.settings.tasks)
+        a, b = (self.tasks[places, first : first + dims].astype(np.int8) for first in (0, dims))
+        years = self.durations[self.tasks[places, -2:]][:, : 0 if self.kind == "pairs" else 2]
         return Design(self.instrument, self.kind, block + 1, task + 1, a, b, years)
 
     def _draws(self, thetas: Floats) -> kernel.Draws:
@@ -77,6 +78,8 @@ class _Search:
         self, pool: ThreadPoolExecutor | None, temperature: float, draw_count: int, passes: int
     ) -> None:
         """Without a pool, each block sees the new tasks of those before it, so that no repeat can arise."""
+        # Blocks without a D-error of their own would all fill the same gap at once, and all leave another.
+        pool = pool if self.by_block else None
         thetas = self.priors.draws(draw_count, self.rng)
         draws, size, blocks = self._draws(thetas), thetas.shape[1], len(self.places)
         information = self.design().information(thetas) + _RIDGE * np.eye(size)
@@ -98,6 +101,9 @@ class _Search:
                 tasks, order, self.mildest, self.rules, draws, inverses, errors, 1 / size, heat, _STEPS, seed
             )
             self.tasks[places] = tasks[places]
+            if not pool:
+                renewed = self.design(slice(block, block + 1)).information(thetas)[0] + _RIDGE * np.eye(size)
+                total[:] += renewed - information[block]
 
         list(
             (pool.map if pool else map)(anneal, range(blocks), self.rng.integers(2**31, size=blocks).tolist())
