@@ -1,7 +1,9 @@
 """`qalibrate serve`."""
 
 import os
+import signal
 import socket
+import sys
 import tempfile
 from contextlib import nullcontext
 from typing import Annotated
@@ -42,6 +44,8 @@ def serve(
     lines += [f"  Demo: {address}/s/{slug}" for slug in demo_slugs() if demo]
     lines += [f"  Create the admin account (one-time link): {address}/setup/{token}"] if token else []
     print("\n".join(lines), flush=True)
+    # Uvicorn passes the signal on once it has stopped, which would end this process before it has tidied up.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with local_worker() if worker else nullcontext(), tempfile.TemporaryDirectory() as shared:
         if workers > 1:  # where the processes pool their metrics
             os.environ.setdefault("PROMETHEUS_MULTIPROC_DIR", shared)

@@ -55,8 +55,9 @@ def local_worker() -> Iterator[None]:
                     pass
             stopping.wait(1)
 
-    threading.Thread(target=supervise, daemon=True).start()
+    (supervisor := threading.Thread(target=supervise, daemon=True)).start()
     try:
         yield
     finally:
         stopping.set()
+        supervisor.join(8)  # time to hand its job back

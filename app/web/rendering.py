@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Hashable, Iterator, Mapping, MutableMapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, MutableMapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, lru_cache
@@ -85,16 +85,21 @@ def static_version() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:10]
 
 
+_SAY: Callable[..., Markup] = say
+
+
 class _Context(Context):
-    def call(self, function: Any, /, *arguments: Any, **named: Any) -> Any:  # type: ignore[override]
+    def call(self, function: Any, /, *arguments: Any, **named: Any) -> Any:
         """Jinja asks each function what it wants passed. Of the two that pages call most, that is known."""
-        if function is say or type(function) is Macro:
-            named.pop("_block_vars", None)
-            named.pop("_loop_vars", None)
-            return (
-                say(*arguments, **named) if function is say else function(self.eval_ctx, *arguments, **named)
-            )
-        return super().call(function, *arguments, **named)
+        if not (isinstance(function, Macro) or function is _SAY):
+            return super().call(function, *arguments, **named)
+        named.pop("_block_vars", None)
+        named.pop("_loop_vars", None)
+        return (
+            function(*arguments, **named)
+            if function is _SAY
+            else function(self.eval_ctx, *arguments, **named)
+        )
 
 
 class _Environment(Environment):

@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from app.analysis.records import records
+from app.analysis.records import contexts, record
 from app.store.participants import Cohort
 from app.survey.outcome import Status
 from tests.support.browser import DESKTOP, PHONE, assert_accessible
@@ -44,7 +44,9 @@ def answering(choice="state"):
 
 
 def stored(database, version):
-    return list(records(database, Cohort(version.study_id), tuple(Status)))
+    return [
+        record(*entry, version.study) for entry in contexts(database, Cohort(version.study_id), tuple(Status))
+    ]
 
 
 @pytest.fixture
@@ -124,7 +126,7 @@ def test_a_scale_shows_nothing_until_touched_and_its_levels_stay_movable(start, 
     expect(page.locator(".prompt")).to_contain_text("Mild")
     worker.scale("level_2", 80)
     expect(page.locator(".prompt")).to_contain_text("Medium")
-    expect(page.locator(".meaning")).to_contain_text("20% as bad")
+    expect(page.locator(".meaning")).to_contain_text("80% of the way up")
     worker.scale("level_3", 80)
     mild, medium = (tag.bounding_box() for tag in page.locator(".scale-tag:visible").all())
     assert mild["y"] + mild["height"] <= medium["y"], "labels must not cover each other"

@@ -153,7 +153,10 @@ def test_switching_branch_drops_the_other_branch(person):
     person.answer({"choice": "state"})
     person.answer({"worst_vas": 20})
     context = person.visit.context
-    assert context.study.step("dead").record(context) == {"worst_vas": 20}
+    assert context.study.step("dead").record(context) == {
+        "worst_vas": 20,
+        "seconds_dead_scale": context.answer("dead", "worst_vas").seconds,
+    }
 
 
 def test_a_second_tab_cannot_silently_overwrite_the_first(person):
