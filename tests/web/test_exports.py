@@ -11,7 +11,9 @@ import numpy as np
 import pytest
 
 from app.analysis.jobs.worker import Worker
+from app.fieldwork.removal import withdraw
 from app.fieldwork.simulation import simulate
+from app.store import participants
 from app.survey.study_templates import from_template
 from tests.support.participant import Participant
 from tests.support.staff import bearer, upload
@@ -223,3 +225,16 @@ def test_a_condition_says_whom_it_cannot_test(admin, qalibrate, tmp_path):
         admin.get("/uploads/1?where=age>=40").text,
     ):
         assert "also leaves out 1 rows where it is no number" in said
+
+
+def test_a_fit_hides_whoever_withdraws_later(fielded, admin, database):
+    fielded("triplets")
+    with database.write() as transaction:
+        transaction.execute(participants.participants.update().values(simulated=False))
+    admin.submit("/studies/test/mixed", warmup=50, max_iterations=50)
+    assert Worker(database).run_one()
+    assert admin.get("/fits/1/downloads/personal-sets.json").json()[0]["MO2"] is not None
+    with database.write() as transaction:
+        withdraw(transaction, participants.by_id(transaction, 1, 1))
+    first, second, *_ = admin.get("/fits/1/downloads/personal-sets.json").json()
+    assert first["MO2"] is None and second["MO2"] is not None

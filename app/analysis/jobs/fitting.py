@@ -16,10 +16,12 @@ from app.errors import InputError
 from app.health.instrument import Instrument
 from app.methods.mixed_logit import MixedOptions, Posterior, check_mixed, sample
 from app.methods.progress import Progress
-from app.store import jobs
+from app.store import jobs, participants
 from app.store.database import Database, Transaction
 from app.store.jobs import Job
+from app.store.participants import Cohort
 from app.survey.context import Json
+from app.survey.outcome import Status
 from app.tables.choices import PAIR_COLUMNS, read_choices
 from app.tables.reader import read_table
 from app.tables.sheet import Sheet, csv_chunks
@@ -32,6 +34,7 @@ _results: Cache[Result] = Cache(4)
 def describe_fit(selection: Selection, options: MixedOptions) -> Json:
     if selection.dataset.instrument is None or selection.analysis.name not in ("triplets", "pairs"):
         raise InputError("The mixed logit needs choices with durations.")
+    upload = selection.dataset.upload if isinstance(selection.dataset, UploadData) else None
     return {
         "instrument": selection.dataset.instrument.model_dump(mode="json"),
         "triplets": selection.analysis.name == "triplets",
@@ -39,7 +42,8 @@ def describe_fit(selection: Selection, options: MixedOptions) -> Json:
         "name": selection.name,
         "simulated": selection.dataset.simulated,
         "where": list(map(str, selection.filters)),
-        "upload_id": selection.dataset.upload.id if isinstance(selection.dataset, UploadData) else None,
+        "upload_id": upload and upload.id,
+        "columns": upload and upload.columns,
         "conventions": selection.table.conventions.model_dump(mode="json"),
     }
 
@@ -81,9 +85,21 @@ def stored_posterior(database: Database, job: Job) -> tuple[Json, Posterior]:
         return job.result["fit"], Posterior.from_bytes(jobs.blob(transaction, job.id, "output"))
 
 
+def _blank(posterior: Posterior, rows: list[int]) -> None:
+    for moments in (posterior.person_mean, posterior.person_variance, posterior.person_covariance):
+        moments[rows] = np.nan
+
+
 def fit_result(database: Database, job: Job) -> Result:
+    """Without the personal estimates of those who have withdrawn since."""
+    with database.read() as transaction:
+        withdrawn = (
+            participants.ids(transaction, Cohort(job.study_id), [Status.WITHDRAWN]) if job.study_id else []
+        )
+
     def compute() -> Result:
-        fit, posterior = stored_posterior(database, job)
+        (fit, posterior), gone = stored_posterior(database, job), set(map(str, withdrawn))
+        _blank(posterior, [row for row, who in enumerate(fit["respondents"]) if who in gone])
         instrument, options = (
             Instrument.model_validate(fit["instrument"]),
             MixedOptions.model_validate(fit["options"]),
@@ -91,7 +107,7 @@ def fit_result(database: Database, job: Job) -> Result:
         result = mixed_result(instrument, fit["respondents"], fit["excluded"], posterior, options)
         return result.named(f"{fit['name']}, mixed logit")
 
-    return _results.get((database, job.id, (job.result or {}).get("erased")), compute)
+    return _results.get((database, job.id, (job.result or {}).get("erased"), *withdrawn), compute)
 
 
 def fit_recipe(job: Job, dataset: Dataset) -> Recipe:
@@ -121,11 +137,7 @@ def forget_person(transaction: Transaction, study_id: int, respondent: int) -> N
         if job.kind == "mixed" and job.active:
             jobs.cancel(transaction, job.id)
         elif job.result and str(respondent) in (people := job.result.get("fit", {}).get("respondents", ())):
-            posterior, row = (
-                Posterior.from_bytes(jobs.blob(transaction, job.id, "output")),
-                people.index(str(respondent)),
-            )
-            for moments in (posterior.person_mean, posterior.person_variance, posterior.person_covariance):
-                moments[row] = np.nan
+            posterior = Posterior.from_bytes(jobs.blob(transaction, job.id, "output"))
+            _blank(posterior, [people.index(str(respondent))])
             result = job.result | {"erased": job.result.get("erased", 0) + 1}
             jobs.change(transaction, job.id, result=result, output=posterior.to_bytes())

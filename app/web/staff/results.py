@@ -57,7 +57,7 @@ def fitted(site: Site, job: GrantedJob) -> Shown:
             upload = uploads.by_id(transaction, job.parameters["upload_id"])
         if upload is None:
             raise InputError("The file that was fitted has been removed.")
-        return fit_recipe(job, UploadData(site.database, upload))
+        return fit_recipe(job, UploadData(site.database, upload._replace(columns=job.parameters["columns"])))
 
     return Shown(
         f"/fits/{job.id}",
