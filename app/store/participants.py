@@ -49,7 +49,8 @@ _BY_TOKEN = select(
     select(studies.c.state).filter_by(id=participants.c.study_id).scalar_subquery(),
     select(func.max(study_versions.c.id)).filter_by(study_id=participants.c.study_id).scalar_subquery(),
 ).where(participants.c.token_hash == bindparam("token_hash"))
-_BY_TOKEN_LOCKED = _BY_TOKEN.with_for_update(of=participants)
+# The weaker lock lets others add rows that refer to this person, as an edit of the quotas does.
+_BY_TOKEN_LOCKED = _BY_TOKEN.with_for_update(of=participants, key_share=True)
 _COMPLETED = (
     select(*_FIELDS)
     .filter_by(study_id=bindparam("study_id"), simulated=bindparam("simulated"), status=Status.COMPLETE.value)
@@ -168,9 +169,10 @@ def remove_simulated(transaction: Transaction, study_id: int) -> int:
 
 
 def erase(transaction: Transaction, participant_id: int) -> None:
+    # First, so that a page being saved right now is either deleted too or refused.
+    change(transaction, participant_id, status=Status.ERASED.value, page=None, entry={}, exclusion="")
     for table in (answers, places):
         transaction.execute(delete(table).filter_by(participant_id=participant_id))
-    change(transaction, participant_id, status=Status.ERASED.value, page=None, entry={}, exclusion="")
 
 
 def unfinished(transaction: Transaction, cohort: Cohort, since: datetime) -> list[tuple[str, bool, int]]:

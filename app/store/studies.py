@@ -27,6 +27,10 @@ class Version:
         return self._translated[language]
 
 
+class NoSuchVersion(LookupError):
+    """A page can outlive its version, if an earlier backup is restored."""
+
+
 State = Literal["draft", "live", "paused", "closed"]
 
 
@@ -52,13 +56,15 @@ _FACTS = select(*(studies.c[name] for name in Facts._fields[:-1]), _CURRENT.scal
 def version(transaction: Transaction, version_id: int) -> Version:
     cache = _parsed.setdefault(transaction.engine, {})
     if version_id not in cache:
-        row = transaction.execute(select(study_versions).where(study_versions.c.id == version_id)).one()
+        row = transaction.execute(select(study_versions).where(study_versions.c.id == version_id)).first()
+        if row is None:
+            raise NoSuchVersion
         cache[version_id] = Version(row.id, row.study_id, row.number, Study.model_validate(row.definition))
     return cache[version_id]
 
 
 def latest(transaction: Transaction, slug: str) -> Version | None:
-    # PostgreSQL refuses a NUL in text, and an address can hold one.
+    # PostgreSQL refuses a NUL in text, and a name from a command or a form can hold one.
     version_id = None if "\x00" in slug else transaction.scalar(_LATEST, {"slug": slug})
     return version(transaction, version_id) if version_id else None
 

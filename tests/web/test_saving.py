@@ -8,10 +8,12 @@ import pytest
 from fastapi.testclient import TestClient
 
 from app.fieldwork import saving
+from app.fieldwork.tickets import Ticket
 from app.store import answers, participants
 from app.store.database import Unavailable
 from app.store.participants import Cohort
 from app.store.schema import secrets
+from app.survey.context import Page
 from app.web.main import create_app
 from app.web.participant.batching import Batcher
 from tests.support.crowd import at_once
@@ -271,3 +273,12 @@ def test_one_fault_in_a_shared_commit_fails_nobody_else(database):
     assert (first, type(failed), last) == (1, ZeroDivisionError, 0.5)
     with database.read() as transaction:
         assert {row.name for row in transaction.execute(secrets.select())} - {"signing"} == {"a", "bb"}
+
+
+def test_a_page_whose_version_is_gone_is_not_an_error(client, database, add_study):
+    add_study()
+    screen = Participant(client, database).screen
+    ticket = Ticket(999, "", 0, 0).seal(
+        client.app.state.keeper.installation.key, screen.token, Page("consent")
+    )
+    assert screen.submit(ticket=ticket).status == 404

@@ -11,6 +11,7 @@ from contextlib import ExitStack
 from typing import Any, TypeVar
 
 from anyio import CapacityLimiter, to_thread
+from anyio.lowlevel import RunVar
 
 from app.store.database import Database, Transaction, Unavailable
 
@@ -18,7 +19,24 @@ T = TypeVar("T")
 Work = Callable[[Transaction], Any]
 
 _LARGEST_BATCH = 64
-_POSTGRESQL_THREADS = 4
+_THREADS = {"saving": 6, "reading": 4, "door": 20}  # the door may wait for reCAPTCHA
+
+_limiters: RunVar[dict[str, CapacityLimiter]] = RunVar("limiters")
+_batchers: RunVar[dict[Database, "Batcher"]] = RunVar("batchers")
+
+
+async def in_thread(purpose: str, work: Callable[[], T]) -> T:
+    """On threads of the participants' own, so that researchers' slow pages cannot keep them waiting."""
+    if not (limiters := _limiters.get({})):
+        _limiters.set(limiters := {name: CapacityLimiter(count) for name, count in _THREADS.items()})
+    return await to_thread.run_sync(work, limiter=limiters[purpose])
+
+
+def batcher(database: Database) -> "Batcher":
+    """One for each event loop and database."""
+    if database not in (known := _batchers.get({})):
+        _batchers.set(known := {database: Batcher(database)})
+    return known[database]
 
 
 class Batcher:
@@ -26,13 +44,11 @@ class Batcher:
         self._database = database
         self._waiting: list[tuple[Work, asyncio.Future[Any]]] = []
         self._draining: asyncio.Task[None] | None = None
-        # Threads of its own, so that researchers' slow pages cannot keep an answer waiting.
-        self._threads = CapacityLimiter(_POSTGRESQL_THREADS)
 
     async def write(self, work: Callable[[Transaction], T]) -> T:
         """Returns once what `work` wrote is on disk. It may be run twice, so it must only write."""
         if not self._database.is_sqlite:
-            return await to_thread.run_sync(self._alone, work, limiter=self._threads)
+            return await in_thread("saving", lambda: self._alone(work))
         done: asyncio.Future[T] = asyncio.get_running_loop().create_future()
         self._waiting.append((work, done))
         if self._draining is None:
@@ -70,4 +86,4 @@ class Batcher:
 
 async def reading(database: Database, page: Callable[[], T]) -> T:
     """A short read never waits on SQLite, and costs less in the event loop than in a thread beside it."""
-    return page() if database.is_sqlite else await to_thread.run_sync(page)
+    return page() if database.is_sqlite else await in_thread("reading", page)

@@ -6,24 +6,22 @@ nothing depends on cookies. A cookie only lets the study's plain link offer to r
 
 from urllib.parse import parse_qsl
 
-from anyio.lowlevel import RunVar
 from fastapi import APIRouter, Request, Response
-from starlette.concurrency import run_in_threadpool
 from starlette.convertors import StringConvertor, register_url_convertor
 from starlette.routing import Route
 
 from app.fieldwork import bots
-from app.fieldwork.entrance import open_entry
+from app.fieldwork.entrance import open_entry, seal_entry
 from app.fieldwork.removal import withdraw
 from app.fieldwork.saving import Closed, Outdated, Returned, save_page, seconds_on_page
 from app.fieldwork.tickets import Ticket
 from app.fieldwork.visits import Visit, find_visit
 from app.store import studies
-from app.store.database import Database, Unavailable
+from app.store.database import Unavailable
 from app.survey.context import Json, Page
 from app.survey.forms import Form
 from app.web.installation import Installation, Site, installation_of
-from app.web.participant.batching import Batcher, reading
+from app.web.participant.batching import batcher, in_thread, reading
 from app.web.participant.pages import address, ending_page, notice_page, show_page, task_page
 from app.web.problems import log
 from app.web.rendering import redirect, render, root
@@ -39,16 +37,6 @@ register_url_convertor("page", _PageName())
 
 COOKIE = "qalibrate_resume"
 _COOKIE_SECONDS = 90 * 24 * 3600
-
-
-_batchers: RunVar[dict[Database, Batcher]] = RunVar("batchers")
-
-
-def _batcher(database: Database) -> Batcher:
-    """One for each event loop and database."""
-    if database not in (known := _batchers.get({})):
-        _batchers.set(known := {database: Batcher(database)})
-    return known[database]
 
 
 def _visit(site: Installation, slug: str, token: str) -> Visit | None:
@@ -111,23 +99,32 @@ def _entry(site: Installation, ticket: Ticket, token: str, form: Form) -> Json |
         return None
     with site.database.read() as transaction:
         study = studies.version(transaction, ticket.version_id).study
-    return entry | bots.evidence(study, site.settings, site.key, token, form)
+    return bots.evidence(study, site.settings, site.key, token, form) | entry
 
 
 async def save(request: Request) -> Response:
     """The busiest route, so a plain one: FastAPI's routing and injection would add a tenth to its time."""
     slug, token, page_name = (request.path_params[name] for name in ("slug", "token", "page_name"))
     form, page = Form(parse_qsl((await request.body()).decode(errors="replace"))), Page.parse(page_name)
+    fields = form.fields
     try:
         site = installation_of(request)
         if (ticket := Ticket.open(form.get("ticket"), site.key, token, page)) is None:
             return redirect(request, f"/s/{slug}/p/{token}/{page}?outdated")
         # Read before waiting for the database, so that a queue is not counted as thinking time.
         seconds = seconds_on_page(ticket)
-        entry = await run_in_threadpool(_entry, site, ticket, token, form) if form.get("entry") else None
-        result = await _batcher(site.database).write(
+        entry = (
+            await in_thread("door", lambda: _entry(site, ticket, token, form)) if form.get("entry") else None
+        )
+        if entry is not None:  # a reCAPTCHA token counts once, so a retry must carry the verdict instead
+            fields = [
+                (n, seal_entry(site.key, token, entry) if n == "entry" else value) for n, value in fields
+            ]
+        result = await batcher(site.database).write(
             lambda transaction: save_page(transaction, slug, token, page, ticket, form, seconds, entry)
         )
+    except studies.NoSuchVersion:
+        result = None
     except Unavailable as error:
         log.error("A page could not be saved: %s", error)
         return render(
@@ -135,7 +132,7 @@ async def save(request: Request) -> Response:
             "participant/not_saved.html",
             503,
             action=f"/s/{slug}/p/{token}/{page}",
-            fields=form.fields,
+            fields=fields,
         )
 
     if result is None:
