@@ -53,14 +53,15 @@ class Database:
             raise Unavailable(str(getattr(error, "orig", error))) from error
 
     @contextmanager
-    def write(self) -> Iterator[Transaction]:
-        """One transaction, on disk when the block ends."""
+    def write(self, lock_wait_ms: int = 0) -> Iterator[Transaction]:
+        """One transaction, on disk when the block ends. `lock_wait_ms` limits each wait on PostgreSQL."""
+        begin = f"BEGIN; SET LOCAL lock_timeout = {lock_wait_ms:d}" if lock_wait_ms else "BEGIN"
         if self.is_sqlite and not self._writer.acquire(timeout=WAIT_SECONDS):
             raise Unavailable("the database is busy")
         try:
             with self.read() as connection:
                 # Taking SQLite's write lock first means that what is read stays true until the commit.
-                connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN")
+                connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else begin)
                 yield connection
                 connection.commit()
         finally:

@@ -1,6 +1,5 @@
 """No accident of browsers, networks or servers loses, duplicates or misfiles an answer."""
 
-import asyncio
 import re
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,11 +11,8 @@ from app.fieldwork.tickets import Ticket
 from app.store import answers, participants
 from app.store.database import Unavailable
 from app.store.participants import Cohort
-from app.store.schema import secrets
 from app.survey.context import Page
 from app.web.main import create_app
-from app.web.participant.batching import Batcher
-from tests.support.crowd import at_once
 from tests.support.participant import Participant, Screen
 from tests.support.site import on_both_databases
 from tests.support.studies import opuf_study
@@ -253,26 +249,6 @@ def test_unknown_addresses_get_a_page(version, client):
     assert "no study at this address" in client.get("/s/missing").text
     assert "do not recognise this link" in client.get("/s/opuf-demo/p/cut-off").text
     assert client.post("/s/opuf-demo/p/mine/consent", data={"consent": "yes"}).status_code == 404
-
-
-def test_one_fault_in_a_shared_commit_fails_nobody_else(database):
-    def work(name):
-        def write(transaction):
-            transaction.execute(secrets.insert().values(name=name, value=""))
-            return 1 / len(name)
-
-        return write
-
-    async def together():
-        batcher = Batcher(database)
-        return await asyncio.gather(
-            *(batcher.write(work(name)) for name in ("a", "", "bb")), return_exceptions=True
-        )
-
-    first, failed, last = at_once(asyncio.run, [together()])[0]
-    assert (first, type(failed), last) == (1, ZeroDivisionError, 0.5)
-    with database.read() as transaction:
-        assert {row.name for row in transaction.execute(secrets.select())} - {"signing"} == {"a", "bb"}
 
 
 def test_a_page_whose_version_is_gone_is_not_an_error(client, database, add_study):

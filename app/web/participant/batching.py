@@ -1,8 +1,8 @@
-"""Pages that arrive together share one commit.
+"""Pages that arrive together share one commit, and none is acknowledged before it.
 
-SQLite has one writer, so threads would only queue for it and for the interpreter. Instead the event loop
-saves all that are waiting, and only the waits for the lock and the disk go to a thread. None is acknowledged
-before the commit. On PostgreSQL, where other servers hold locks too, each page has its own transaction.
+Threads that save side by side mostly queue for the interpreter, so one batch runs at a time. On SQLite the
+event loop saves it, and only the waits for the lock and the disk go to a thread. On PostgreSQL every
+statement waits for the network, so a thread saves it.
 """
 
 import asyncio
@@ -16,9 +16,14 @@ from anyio.lowlevel import RunVar
 from app.store.database import Database, Transaction, Unavailable
 
 T = TypeVar("T")
-Work = Callable[[Transaction], Any]
+_Waiting = tuple[Callable[[Transaction], Any], asyncio.Future[Any]]
 
-_LARGEST_BATCH = 64
+# A batch holds its locks to its end. On PostgreSQL other servers wait for them, so batches are kept short.
+_LARGEST_BATCH = {"sqlite": 64, "postgresql": 12}
+# On PostgreSQL, how long a batch keeps the next from starting: it may be waiting for a lock or a far server.
+_HEAD_START_SECONDS = 0.2
+# Batches take many locks in no set order. They give way before PostgreSQL, after 1 s, ends a deadlock itself.
+_LOCK_WAIT_MS = 300
 _THREADS = {"saving": 6, "reading": 4, "door": 20}  # the door may wait for reCAPTCHA
 
 _limiters: RunVar[dict[str, CapacityLimiter]] = RunVar("limiters")
@@ -42,46 +47,68 @@ def batcher(database: Database) -> "Batcher":
 class Batcher:
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._waiting: list[tuple[Work, asyncio.Future[Any]]] = []
+        self._waiting: list[_Waiting] = []
         self._draining: asyncio.Task[None] | None = None
+        self._running: set[asyncio.Task[None]] = set()
 
     async def write(self, work: Callable[[Transaction], T]) -> T:
         """Returns once what `work` wrote is on disk. It may be run twice, so it must only write."""
-        if not self._database.is_sqlite:
-            return await in_thread("saving", lambda: self._alone(work))
         done: asyncio.Future[T] = asyncio.get_running_loop().create_future()
         self._waiting.append((work, done))
         if self._draining is None:
             self._draining = asyncio.create_task(self._drain())
         return await done
 
-    def _alone(self, work: Callable[[Transaction], T]) -> T:
-        with self._database.write() as transaction:
-            return work(transaction)
+    async def _drain(self) -> None:
+        most = _LARGEST_BATCH[self._database.engine.name]
+        try:
+            while self._waiting:
+                batch, self._waiting = self._waiting[:most], self._waiting[most:]
+                if self._database.is_sqlite:
+                    await self._on_sqlite(batch)
+                else:
+                    self._running.add(task := asyncio.create_task(self._on_postgresql(batch)))
+                    task.add_done_callback(self._running.discard)
+                    await asyncio.wait([task], timeout=_HEAD_START_SECONDS)
+        finally:
+            self._draining = None
 
-    async def _together(self, works: list[Work]) -> list[Any]:
-        """Each one's result or exception. One person's fault fails nobody else."""
+    async def _on_sqlite(self, batch: list[_Waiting]) -> None:
+        """After a fault each is saved alone, so that it fails nobody else."""
         try:
             with ExitStack() as stack:
                 transaction = await asyncio.to_thread(stack.enter_context, self._database.write())
-                results = [work(transaction) for work in works]
+                results = [work(transaction) for work, _ in batch]
                 await asyncio.to_thread(stack.pop_all().close)
-            return results
         except Exception as error:
-            if isinstance(error, Unavailable) or len(works) == 1:
-                return [error] * len(works)
-            return [(await self._together([work]))[0] for work in works]
+            if not isinstance(error, Unavailable) and len(batch) > 1:
+                for one in batch:
+                    await self._on_sqlite([one])
+                return
+            results = [error] * len(batch)
+        _answer(batch, results)
 
-    async def _drain(self) -> None:
+    async def _on_postgresql(self, batch: list[_Waiting], alone: bool = False) -> None:
+        """After a fault each is saved alone, and then waits for its locks as long as it takes."""
+
+        def save() -> list[Any]:
+            with self._database.write(lock_wait_ms=0 if alone else _LOCK_WAIT_MS) as transaction:
+                return [work(transaction) for work, _ in batch]
+
         try:
-            while self._waiting:
-                batch, self._waiting = self._waiting[:_LARGEST_BATCH], self._waiting[_LARGEST_BATCH:]
-                results = await self._together([work for work, _ in batch])
-                for (_, done), result in zip(batch, results, strict=True):
-                    if not done.cancelled():
-                        (done.set_exception if isinstance(result, Exception) else done.set_result)(result)
-        finally:
-            self._draining = None
+            results = await in_thread("saving", save)
+        except Exception as error:
+            if not alone:
+                await asyncio.gather(*(self._on_postgresql([one], alone=True) for one in batch))
+                return
+            results = [error]
+        _answer(batch, results)
+
+
+def _answer(batch: list[_Waiting], results: list[Any]) -> None:
+    for (_, done), result in zip(batch, results, strict=True):
+        if not done.cancelled():
+            (done.set_exception if isinstance(result, Exception) else done.set_result)(result)
 
 
 async def reading(database: Database, page: Callable[[], T]) -> T:
