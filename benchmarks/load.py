@@ -1,7 +1,8 @@
 """Whole surveys over HTTP on loopback, with durable commits: `[compare|crowd|million] [sqlite|postgresql]`.
 
 compare: answers per second beside oTree and a bare route, each in one process.
-crowd: 2,000 people at once, at human pace, while a mixed logit runs.
+crowd: 2,000 people at once, at human pace, while a mixed logit runs. A third argument is the number of web
+    processes.
 million: a step's time in an empty database, and with a million answers stored.
 """
 
@@ -78,7 +79,7 @@ def compare(new_database, people=300, rounds=3):
     )
 
 
-def crowd(new_database, people=2000, pause=15):
+def crowd(new_database, processes=1, people=2000, pause=15):
     """The paper's participants took about 25 s a page. These arrive within a minute, and take 15 s."""
     resource.setrlimit(
         resource.RLIMIT_NOFILE, (min(8192, most := resource.getrlimit(resource.RLIMIT_NOFILE)[1]), most)
@@ -90,7 +91,7 @@ def crowd(new_database, people=2000, pause=15):
         job = request_fit(
             database, Selection.parse(StudyData(database, choices, True), []), endless, choices.study_id, None
         )
-        with web_process(settings, "--no-demo") as server:
+        with web_process(settings, "--no-demo", "--workers", processes) as server:
             done = asyncio.run(
                 Crowd([server.ready().address], STUDY.slug, scripts(STUDY), pause).run(people, people, 60)
             )
@@ -117,6 +118,6 @@ def million(new_database):
 
 
 if __name__ == "__main__":
-    what, kind = [*sys.argv[1:], *["compare", "sqlite"][len(sys.argv) - 1 :]]
+    what, kind, *more = [*sys.argv[1:], *["compare", "sqlite"][len(sys.argv) - 1 :]]
     with databases(kind) as new:
-        {run.__name__: run for run in (compare, crowd, million)}[what](new)
+        {run.__name__: run for run in (compare, crowd, million)}[what](new, *map(int, more))

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from logging.config import dictConfig
 from typing import Annotated
 
@@ -23,8 +23,7 @@ def worker(
     """Run designs and fits from the queue. Start as many as you like, on any machine."""
     from app.analysis.jobs.worker import Worker
 
-    if hasattr(os, "nice"):
-        os.nice(19)  # participants' pages come first
+    _give_way()
     settings = Settings()
     dictConfig(log_config(settings.log_level))
     with open_database(settings) as database:
@@ -39,6 +38,16 @@ def worker(
         if attached:
             threading.Thread(target=follow_server, daemon=True).start()
         running.run()
+
+
+def _give_way() -> None:
+    """Participants' pages come first."""
+    if hasattr(os, "nice"):
+        os.nice(19)
+    if sys.platform == "linux":
+        # A core with a merely nice task counts as busy, and Linux then crowds the servers onto the others.
+        with suppress(OSError):  # some sandboxes refuse
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
 
 
 @contextmanager
