@@ -1,9 +1,12 @@
 """What OPUF asks after ratings and weights: validation pairs, and the search for dead."""
 
+import threading
 from dataclasses import dataclass
 from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from app.health.instrument import State
 from app.health.states import Floats, States, dominance, representative_states, sum_terms
@@ -30,8 +33,12 @@ class Ranking:
     def state(self, rank: int) -> State:
         return tuple(self.states[rank].tolist())
 
+    def nbytes(self) -> int:
+        return self.states.nbytes + self.disutilities.nbytes + 2000  # with its key and its pairs
 
-@lru_cache(maxsize=128)
+
+# Nine pages in a row need a person's ranking. This holds those of 2,000 people at once on the EQ-5D-5L.
+@cached(LRUCache(100_000_000, Ranking.nbytes), lock=threading.Lock())
 def rank_states(counts: tuple[int, ...], scaled: tuple[float, ...], seed: int) -> Ranking:
     """Ties are broken by the seed, except that full health stays first and the worst state last."""
     rng = np.random.default_rng(seed)
@@ -71,9 +78,18 @@ class ValidationPair:
     """Scaled value of A minus that of B. Its size is the true distance, and 0 is a predicted tie."""
 
 
-@lru_cache(maxsize=128)  # a page is worked out when it is shown, and again when it is saved
+# A page is worked out when it is shown, and again when it is saved. Pairs are forgotten with their ranking.
+_pairs: WeakKeyDictionary[Ranking, dict[tuple[int, int], ValidationPair]] = WeakKeyDictionary()
+
+
 def validation_pair(ranking: Ranking, index: int, seed: int) -> ValidationPair:
     """The person's first, second or third pair. Neither of its states dominates the other."""
+    if (index, seed) not in (known := _pairs.setdefault(ranking, {})):
+        known[index, seed] = _find_pair(ranking, index, seed)
+    return known[index, seed]
+
+
+def _find_pair(ranking: Ranking, index: int, seed: int) -> ValidationPair:
     orders = np.random.default_rng([seed, 0])
     percentile = int(orders.permutation(PERCENTILES)[index])
     target = float(orders.permutation(DISTANCES)[index])

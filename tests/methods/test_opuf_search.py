@@ -82,3 +82,8 @@ def test_five_bisections_from_the_median_find_dead_within_49_states():
             interval = interval.narrowed(prefers_state=interval.midpoint < dead)
         errors.append(abs(interval.midpoint - dead))
     assert 48 < max(errors) <= 49
+
+
+def test_a_crowds_rankings_are_all_remembered():
+    rankings = [rank_states(FIVE, EXAMPLE, seed) for seed in range(2000)]
+    assert all(rank_states(FIVE, EXAMPLE, seed) is ranking for seed, ranking in enumerate(rankings))
