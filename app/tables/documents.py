@@ -64,7 +64,7 @@ def read_document(source: Source, model: type[Model]) -> Model:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         place = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
-        raise InputError(f"{source.name}{place}: {error.problem}") from None
+        raise InputError(f"{source.name}{place}: {error.problem}{_unseen(text, mark)}") from None
     except InputError:
         raise
     except (yaml.YAMLError, ValueError, KeyError, AttributeError) as error:
@@ -76,6 +76,15 @@ def read_document(source: Source, model: type[Model]) -> Model:
             f"{source.name}, line {_line(root, fault['loc'])}: {describe(fault)}" for fault in causes(invalid)
         ]
         raise InputError("\n".join(faults[:10])) from None
+
+
+def _unseen(text: str, mark: Any) -> str:
+    """A hint, where the fault may be a character that looks like a space."""
+    lines = text.splitlines()[max(mark.line - 1, 0) : mark.line + 1] if mark else []
+    for pattern, name in ((r"^ *\t", "a tab"), (r"(^ *|:)\xa0", "a no-break space")):
+        if any(re.search(pattern, line) for line in lines):
+            return f"; there is {name} here or just above, where YAML needs plain spaces"
+    return ""
 
 
 def validated(model: type[Model], data: Any) -> Model:

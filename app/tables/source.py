@@ -45,6 +45,11 @@ class Source(NamedTuple):
         except UnicodeDecodeError as error:
             if encoding:
                 raise InputError(f"{self.name}: is damaged at byte {error.start:,}; save it again") from None
+            if self._mostly_utf8():
+                line = len(self.content[: error.start + 1].splitlines())
+                raise InputError(
+                    f"{self.name}, line {line}: a letter is not in UTF-8 like the rest; type it again"
+                ) from None
             guessed = self._code_page()
             text = self.content.decode(guessed)
         # DOS marked the end of a file with Ctrl-Z, and some exporters still do.
@@ -55,6 +60,15 @@ class Source(NamedTuple):
         if "\x00" in text:
             raise self._not_text()
         return text, guessed
+
+    def _mostly_utf8(self) -> bool:
+        """Any code page would then garble the letters that are right."""
+        text = self.content.decode(errors="surrogateescape")
+        strays = re.findall("[\udc80-\udcff]+", text)
+        wrong = sum(map(len, strays))
+        right = len(text) - len(text.encode("ascii", "ignore")) - wrong
+        # Some letters of East Asian code pages pass for UTF-8, but the others then fail in pairs.
+        return right >= wrong and (wrong < 1.5 * len(strays) or right > 20 * wrong)
 
     def _code_page(self) -> str:
         from charset_normalizer import from_bytes

@@ -36,6 +36,8 @@ LAUGHS = "a: &a [x, x, x, x, x, x, x, x, x]\n" + "".join(
             "dimensions:\n- {id: A, levels: 3}\n- id: B\n  levels: 3\n  nme: x",
             "line 5: nme: there is no such setting",
         ),
+        ("dimensions:\n\t- id: a", "line 2, column 1: .* a tab here"),
+        ("name:\xa0a\nid: b", "line 2, .* a no-break space"),
         ("name: a\nname: b", "line 2, column 1: 'name' is set twice"),
         ("name: [a\nid: b", "line 2"),
         ("just words", "must be YAML"),

@@ -110,3 +110,13 @@ def test_any_bytes_give_a_table_or_a_message(content):
     with contextlib.suppress(InputError):
         table = read(content)
         assert all(len(cells) == len(table) for cells in table.columns.values())
+
+
+def test_one_letter_from_another_encoding_is_named_and_garbles_nothing():
+    with pytest.raises(InputError, match="line 4: a letter is not in UTF-8"):
+        read(CLEAN.encode().replace("ö".encode(), "ö".encode("cp1252")))
+
+
+def test_a_code_page_that_partly_passes_for_utf8_is_still_read():
+    content = "id,state,sex\n1,11111,女\n2,11111,女\n3,11111,女\n4,11111,男\n".encode("gb18030")
+    assert read(content).groups("id")[0] == ["1", "2", "3", "4"]
