@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from app.analysis.report.result import Result
+from app.analysis.report.stored_fit import StoredFit
 from app.analysis.sample.arms import pooled_arms
 from app.errors import InputError, TooLittleData
 from app.health.instrument import Instrument
@@ -62,6 +63,19 @@ class ValueSetInput(Input):
         return f"Choose a value set, saved or published. {self.help}"
 
 
+@dataclass(frozen=True, kw_only=True)
+class Background:
+    """A slow model in two halves: a worker computes the fit and stores it, and pages show what was stored."""
+
+    check: Callable[[Table, Instrument, Any], object]
+    """Takes the table, the instrument and the options. It quickly refuses what cannot be fitted."""
+    compute: Callable[[Table, Instrument, Any, Progress], StoredFit]
+    show: Callable[[StoredFit, Instrument, Any], Result]
+
+    def run(self, table: Table, instrument: Instrument, options: Frozen, progress: Progress) -> Result:
+        return self.show(self.compute(table, instrument, options, progress), instrument, options)
+
+
 @dataclass(frozen=True)
 class Model:
     """One way to analyse a method's tables, with options of its own."""
@@ -73,6 +87,10 @@ class Model:
     """Called like `Method.run`."""
     slow: bool = False
     """`run` also takes `progress`, and the web leaves it to the worker's job of the same name."""
+    background: Background | None = None
+    """How a slow model is fitted from the browser."""
+    summary: str = ""
+    """One sentence on when to choose it."""
 
 
 @dataclass(frozen=True)

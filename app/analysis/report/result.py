@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
 from app import __version__
+from app.analysis.report.cautions import DO_NOT_REPORT, by_weight, topic_of
 from app.health.states import Floats, States
 from app.health.value_set import ValueSet
 from app.model import Frozen
@@ -61,12 +63,39 @@ class Chart:
 Block = Grid | Facts | Prose | Chart
 
 
+class LazyBlocks(Sequence[Block]):
+    """Blocks that are costly, and so are computed when first read: when their tab is opened."""
+
+    def __init__(self, compute: Callable[[], Sequence[Block]]) -> None:
+        self._compute = compute
+
+    @cached_property
+    def _blocks(self) -> Sequence[Block]:
+        return self._compute()
+
+    def __len__(self) -> int:
+        return len(self._blocks)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._blocks[index]
+
+
+Tab = Literal["overview", "sample", "quality", "answers", "models", "subgroups"]
+
+
 @dataclass(frozen=True)
 class Section:
     title: str
     blocks: Sequence[Block]
     printed: bool = False
     """A command prints it too."""
+    tab: Tab = "models"
+    """Where a page shows it. A result's first section always opens the overview."""
+
+    def with_each(self, change: Callable[[Block], Block]) -> "Section":
+        if isinstance(self.blocks, LazyBlocks):
+            return replace(self, blocks=LazyBlocks(lambda: [*map(change, self.blocks)]))
+        return replace(self, blocks=[*map(change, self.blocks)])
 
 
 @dataclass(frozen=True)
@@ -104,6 +133,8 @@ class Result:
     """(n, D) states that these people are in themselves."""
     variants: Mapping[str, ValueSet] = field(default_factory=dict)
     """The set under other assumptions, where it hangs on one."""
+    assumptions: Sequence[str] = ()
+    """What the numbers rest on that these data cannot check."""
 
     def named(self, name: str) -> "Result":
         return replace(self, value_set=self.value_set and replace(self.value_set, name=name))
@@ -120,11 +151,11 @@ class Result:
 
         return replace(
             self,
-            sections=[replace(s, blocks=[*map(marked, s.blocks)]) for s in self.sections],
+            sections=[section.with_each(marked) for section in self.sections],
             downloads={
                 n: replace(d, sheet=d.sheet.with_column("warning", caveat)) for n, d in self.downloads.items()
             },
-            warnings=[caveat, *self.warnings],
+            warnings=[DO_NOT_REPORT.warning(caveat), *self.warnings],
             value_set=self.value_set and replace(self.value_set, caveat=caveat),
             methods=f"{self.methods} {caveat}",
             caveat=caveat,
@@ -134,7 +165,13 @@ class Result:
         return (block for section in self.sections for block in section.blocks if isinstance(block, Chart))
 
     def json(self) -> Json:
-        return dict(plain(self.data | {"warnings": list(self.warnings)}))
+        warnings = by_weight(self.warnings)
+        said: Json = {
+            "warnings": [str(warning) for warning in warnings],
+            "warning_topics": [topic_of(warning).key for warning in warnings],
+            "assumptions": list(self.assumptions),
+        }
+        return dict(plain(self.data | said))
 
 
 def plain(value: Any) -> Any:

@@ -26,6 +26,7 @@ class Views(Generic[Fit]):
     personal: Callable[[Fit], Personal | None] = lambda fit: None
     reported: Callable[[Fit], States | None] = lambda fit: None
     variants: Callable[[Fit], Mapping[str, ValueSet]] = lambda fit: {}
+    assumptions: Callable[[Fit], Sequence[str]] = lambda fit: []
     caveat: Callable[[Fit], str] = lambda fit: ""
 
     def result(self, fit: Fit) -> Result:
@@ -40,5 +41,6 @@ class Views(Generic[Fit]):
             methods=self.methods_text(fit),
             reported=self.reported(fit),
             variants=self.variants(fit),
+            assumptions=self.assumptions(fit),
         )
         return result.with_caveat(self.caveat(fit))

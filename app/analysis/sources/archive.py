@@ -115,7 +115,7 @@ def differences(recorded: Any, found: Any, path: str = "") -> Iterator[str]:
     """Where a recorded number or entry is not what was found. What a later version adds does not count."""
     if isinstance(recorded, dict) and isinstance(found, dict):
         for name in recorded:
-            if path or name not in ("version", "warnings", "mapping"):
+            if path or name not in ("version", "warnings", "warning_topics", "assumptions", "mapping"):
                 yield from differences(recorded[name], found.get(name), f"{path}.{name}".lstrip("."))
     elif isinstance(recorded, list) and isinstance(found, list) and len(recorded) == len(found):
         for index, pair in enumerate(zip(recorded, found, strict=True)):

@@ -1,0 +1,65 @@
+"""Warnings that know what they are about, so that they can be put in order and explained."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, Self
+
+
+class Weight(IntEnum):
+    """The heaviest sorts first."""
+
+    UNUSABLE = 0
+    """The numbers must not be reported."""
+    MISLEADING = 1
+    """The headline set, or its intervals, may be far from what the reader takes them for."""
+    DOUBTFUL = 2
+    """A part of the result needs a look."""
+    NOTE = 3
+    """Something was assumed or left out."""
+
+
+@dataclass(frozen=True)
+class Topic:
+    """One kind of warning. Declare it as a constant beside the code that raises it."""
+
+    key: str
+    """Lower case with hyphens. Scripts rely on it, so it never changes."""
+    weight: Weight
+
+    def __post_init__(self) -> None:
+        TOPICS[self.key] = self
+
+    def warning(self, text: str) -> "Caution":
+        """`text` says what was found, and then what to do."""
+        return Caution(text, self)
+
+
+class Caution(str):
+    """A warning's text. It is a string, since that is what `Result.warnings` has always held."""
+
+    topic: Topic
+
+    def __new__(cls, text: str, topic: Topic) -> Self:
+        caution = super().__new__(cls, text)
+        caution.topic = topic
+        return caution
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Caution, (str(self), self.topic)
+
+
+TOPICS: dict[str, Topic] = {}
+
+READING = Topic("reading", Weight.DOUBTFUL)
+"""What was assumed in reading a file. Those notes arise below this package, as plain strings."""
+DO_NOT_REPORT = Topic("do-not-report", Weight.UNUSABLE)
+
+
+def topic_of(warning: str) -> Topic:
+    return warning.topic if isinstance(warning, Caution) else READING
+
+
+def by_weight(warnings: Iterable[str]) -> list[str]:
+    """Each once, the heaviest first, and otherwise as they came."""
+    return sorted(dict.fromkeys(warnings), key=lambda warning: topic_of(warning).weight)
