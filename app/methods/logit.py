@@ -96,3 +96,11 @@ def qaly_scale(instrument: Instrument, estimate: Estimate, seed: int) -> ValueSe
     jacobian = qaly_jacobian(estimate.theta)[:-1]
     value_set = ValueSet(instrument, estimate.theta[1:-1] / estimate.theta[0])
     return value_set.with_covariance(jacobian @ estimate.covariance @ jacobian.T, seed)
+
+
+def predict_logit(estimate: Estimate, choices: Choices) -> tuple[Floats, Floats]:
+    """The first side's (n,) chances, and the (people,) log likelihoods of whole sequences."""
+    comparisons, chosen, person = choices.observations
+    advantage = comparisons.advantage(estimate.theta)[0]
+    heights = -np.logaddexp(0, np.where(chosen, -advantage, advantage))
+    return logistic(advantage), np.asarray(np.bincount(person, heights, len(choices.respondents)))
