@@ -1,0 +1,109 @@
+"""What follows from a latent class fit: value sets with their covariances, and signs of a poor fit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.health.states import Floats
+from app.methods.latent_classes import ClassFit
+
+SCALE_Z = 3.0
+"""A class has a QALY scale if its worth of full health is this many standard errors above 0."""
+_LOOSE_SD = 8.0  # in log odds; only a coefficient held by the penalty alone is this uncertain
+
+
+class Linearised(NamedTuple):
+    """Some figures, with their derivatives in the fit's parameters, for the delta method."""
+
+    estimate: Floats  # (J,)
+    jacobian: Floats  # (J, parameters)
+
+    def covariance(self, fit: ClassFit) -> Floats:
+        return np.asarray(self.jacobian @ fit.covariance @ self.jacobian.T)
+
+    def over_first(self) -> "Linearised":
+        """The rest, divided by the first."""
+        ratio = self.estimate[1:] / self.estimate[0]
+        return Linearised(ratio, (self.jacobian[1:] - np.outer(ratio, self.jacobian[0])) / self.estimate[0])
+
+
+def shares_of(fit: ClassFit) -> Linearised:
+    shares, first = fit.shares, fit.point.coefficients.size
+    jacobian = np.zeros((len(shares), fit.parameters))
+    jacobian[:, first : first + len(shares) - 1] = (np.diag(shares) - np.outer(shares, shares))[:, 1:]
+    return Linearised(shares, jacobian)
+
+
+def class_terms(fit: ClassFit) -> list[Linearised]:
+    size = fit.mixture.size
+    return [
+        Linearised(row, np.eye(size, fit.parameters, place * size))
+        for place, row in enumerate(fit.point.coefficients)
+    ]
+
+
+def averaged(fit: ClassFit, parts: list[Linearised], included: Floats) -> Linearised:
+    """The mean of the classes' figures by their shares, over the classes whose `included` is 1."""
+    shares = shares_of(fit)
+    total = shares.estimate @ included
+    weights, figures = shares.estimate * included / total, np.array([part.estimate for part in parts])
+    mean = weights @ figures
+    through_shares = ((figures - mean).T * included / total) @ shares.jacobian
+    return Linearised(mean, np.tensordot(weights, [part.jacobian for part in parts], 1) + through_shares)
+
+
+def has_scale(fit: ClassFit) -> Floats:
+    """(C,) 1 or 0. Without durations every class has its latent scale."""
+    if not fit.mixture.timed:
+        return np.ones(len(fit.shares))
+    return np.array(
+        [t.estimate[0] > SCALE_Z * np.sqrt(t.covariance(fit)[0, 0]) for t in class_terms(fit)], float
+    )
+
+
+def unbounded(fit: ClassFit) -> Floats:
+    """(C, K) 1 for coefficients that the choices do not hold in place."""
+    shape = fit.point.coefficients.shape
+    return (
+        (np.diag(fit.inverse_information)[: shape[0] * shape[1]] > _LOOSE_SD**2).reshape(shape).astype(float)
+    )
+
+
+def decisiveness(fit: ClassFit) -> Floats:
+    """(C,) how often a class takes the side that it favours; a coin gives 0.5."""
+    return np.asarray(fit.mixture.frequency @ np.maximum(fit.point.chances, 1 - fit.point.chances))
+
+
+def p_of_indifference(fit: ClassFit) -> Floats:
+    """(C,) Wald tests that all of a class's coefficients are 0."""
+    from scipy.special import chdtrc  # loaded late, since few pages need SciPy
+
+    walds = [t.estimate @ np.linalg.pinv(t.covariance(fit)) @ t.estimate for t in class_terms(fit)]
+    return np.asarray(chdtrc(fit.mixture.size, walds))
+
+
+def variation_within(fit: ClassFit) -> float:
+    """The largest z of score tests that people differ inside their classes.
+
+    They may differ in every coefficient, in scale, or in the worth of full health. If they do, a person's
+    residuals agree with each other more than the class's chances allow (Chesher 1984).
+    """
+    mixture, point = fit.mixture, fit.point
+    spread = point.chances * (1 - point.chances)
+    values, vectors = np.linalg.eigh((point.design.T * mixture.frequency) @ point.design)
+    every = point.design @ (vectors / np.sqrt(values.clip(1e-12)))
+    excess = np.zeros((len(point.joint), 2 + mixture.timed))
+    for place, own in enumerate(point.coefficients):
+        scale = point.design @ own[:, None] / max(float(np.linalg.norm(own)), 1e-12)
+        for test, columns in enumerate([every, scale, point.design[:, :1]][: excess.shape[1]]):
+            seen = (mixture.class_scores(point, place, columns) ** 2).sum(axis=1)
+            expected = mixture.asked @ (spread[:, place] * (columns**2).sum(axis=1))
+            excess[:, test] += mixture.weights * point.membership[:, place] * (seen - expected)
+    # What the fitted parameters could have absorbed is no part of the statistic's variance.
+    scores = mixture.scores(point)
+    left = excess - scores @ np.linalg.lstsq(scores, excess)[0]
+    people = np.count_nonzero(mixture.weights)
+    if people <= 2 * fit.parameters:
+        return np.nan
+    variance = (left**2).sum(axis=0) * people / (people - fit.parameters)
+    return float((excess.sum(axis=0) / np.sqrt(variance.clip(1e-12))).max())
