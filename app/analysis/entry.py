@@ -1,12 +1,13 @@
 """A method's entry in the registry. Its command, upload kind, API route, archive and function follow."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from app.analysis.report.carrying import carrying, with_population
 from app.analysis.report.result import Result
 from app.analysis.report.stored_fit import StoredFit
-from app.analysis.sample.arms import pooled_arms
+from app.analysis.sample.arms import arms_in, with_pooled_arms
 from app.errors import InputError, TooLittleData
 from app.health.instrument import Instrument
 from app.health.value_set import ValueSet
@@ -205,9 +206,17 @@ class Method:
             result = chosen.run(table, instrument, options, progress=progress or _unwatched, **inputs)
         else:
             result = chosen.run(table, instrument, options, **inputs)
-        if self.gives_set and (pooled := pooled_arms(table)):
-            return replace(result, warnings=[*result.warnings, *pooled])
-        return result
+        tables = [table]
+        for name, given in inputs.items():
+            if isinstance(given, ValueSet):
+                result = carrying(result, given, "The latent set" if name == "latent" else "The value set")
+            elif isinstance(given, Table | list):
+                tables += given if isinstance(given, list) else [given]
+        return self.stated(result, arms_in(*tables) if self.gives_set else ())
+
+    def stated(self, result: Result, arms: Sequence[str]) -> Result:
+        """With what every value set must say, whether it is fitted now or was stored."""
+        return with_population(with_pooled_arms(result, arms)) if self.gives_set else result
 
 
 def _unwatched(share: float, message: str) -> None:

@@ -8,8 +8,9 @@ from typing import Any
 from app.analysis.entry import MAIN_TABLE, Inputs, Method, Model, TableInput, ValueSetInput
 from app.analysis.layouts import input_layout, method_layout, table_name
 from app.analysis.methods import METHODS
+from app.analysis.report.cautions import UNUSED_OPTION
 from app.analysis.report.result import Result
-from app.analysis.sample.filters import Filter, matching, untested
+from app.analysis.sample.filters import Filter, limited_to, matching, untested
 from app.errors import InputError
 from app.health.instrument import Instrument
 from app.health.library import published_value_set
@@ -48,6 +49,15 @@ def read_rows(file: TableLike, columns: Collection[str], where: Sequence[str] | 
     if not len(kept):
         raise InputError(f"{_name(file)}: no row meets {' and '.join(map(str, filters))}")
     return replace(kept, notes=(*kept.notes, *untested(table, filters)))
+
+
+def rows_kept(every: Table, kept: Table, person: str) -> str:
+    """A sentence on how many the conditions left out."""
+    if person and person in every:
+        before, after = len(every.distinct(person)[0]), len(kept.distinct(person)[0])
+        if before > after or len(every) == len(kept):
+            return f"That left out {before - after:,} of {before:,} people."
+    return f"That left out {len(every) - len(kept):,} of {len(every):,} rows."
 
 
 class MappedReader:
@@ -159,10 +169,11 @@ def _for_model(method: Method, model: Model, settings: Mapping[str, Any]) -> tup
         given = {name: own.pop(name) for name in fields if name in own}
         changed = [name for name, value in given.items() if value not in ("", fields[name].default)]
         if changed and other.name == method.default_model:
-            names = sorted(fields, reverse=True)
-            raise InputError(f"{_flags(names)} are for --model {other.name}; for a subgroup, use --where")
+            verb, advice = "is" if len(changed) == 1 else "are", "; for a subgroup, use --where"
+            raise InputError(f"{_flags(changed)} {verb} for --model {other.name}{advice * ('by' in changed)}")
         if changed:
-            warnings.append(f"Ignored without --model {other.name}: {_flags(changed)}.")
+            text = f"Ignored without --model {other.name}: {_flags(changed)}."
+            warnings.append(UNUSED_OPTION.warning(f"{text} Choose that model, or leave them out."))
     return own, warnings
 
 
@@ -214,7 +225,11 @@ def analyse(
     further = read_inputs(entry, given, instrument, conditions, reader)
     reader.check_all_used()
     layout = method_layout(entry, instrument, further)
-    table = read_rows(reader.read(MAIN_TABLE, given[MAIN_TABLE], layout), (), conditions)
+    every = reader.read(MAIN_TABLE, given[MAIN_TABLE], layout)
+    table = read_rows(every, (), conditions)
     result = entry.result(table, instrument, checked, further, model.name, progress)
     result = replace(result, warnings=[*result.warnings, *reader.notes, *warnings])
+    if conditions:
+        limits = f"{limited_to(map(Filter.parse, conditions))} {rows_kept(every, table, entry.person)}"
+        result = replace(result, methods=f"{limits} {result.methods}".strip())
     return with_mapping(result, Mappings.by_table(reader.used))

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from app.errors import InputError
 from app.health.instrument import Instrument, State
+from app.health.notices import Notice
 from app.health.states import (
     ENUMERATION_LIMIT,
     Floats,
@@ -46,6 +47,10 @@ class ValueSet:
     """(B, P) bootstrap or posterior draws of the coefficients."""
     terms: Terms = field(default_factory=dict)
     """Figures by name, such as `constant` or `N3`; see `app.health.terms`."""
+    notices: tuple[Notice, ...] = ()
+    """The warnings and assumptions of the result that it came from, besides the caveat."""
+    variants: Mapping[str, "ValueSet"] = field(default_factory=dict)
+    """The set under other assumptions, where it hangs on one."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "terms", checked_terms(self.instrument, self.terms))
@@ -72,7 +77,8 @@ class ValueSet:
             raise InputError(f"'{self.name}' is a set for {self.instrument.name}, which has other levels")
         if not instrument.same_as(self.instrument):
             raise InputError(f"'{self.name}' is a set for {self.instrument.name}, not for {instrument.name}")
-        return replace(self, instrument=instrument)
+        variants = {name: replace(one, instrument=instrument) for name, one in self.variants.items()}
+        return replace(self, instrument=instrument, variants=variants)
 
     def with_draws(self, draws: Floats) -> Self:
         low, high = np.percentile(draws, [2.5, 97.5], axis=0)

@@ -7,6 +7,7 @@ import numpy as np
 from sqlalchemy import delete, insert, select
 
 from app.health.instrument import Instrument
+from app.health.notices import Notice
 from app.health.value_set import ValueSet
 from app.store.database import Transaction
 from app.store.schema import saved_sets
@@ -27,15 +28,28 @@ def listed(transaction: Transaction) -> list[SavedSet]:
     return [SavedSet(*row) for row in transaction.execute(query)]
 
 
-def add(transaction: Transaction, value_set: ValueSet, study_id: int | None, account_id: int) -> int:
+def _content(value_set: ValueSet) -> dict[str, Any]:
     arrays = {name: getattr(value_set, name) for name in ("coefficients", "low", "high", "se", "draws")}
     if value_set.draws is not None:
         arrays["draws"] = value_set.draws[:: -(-len(value_set.draws) // _KEPT_DRAWS)]
-    content = {
-        "instrument": value_set.instrument.model_dump(mode="json"),
+    return {
         "arrays": {name: values.tolist() for name, values in arrays.items() if values is not None},
         "about": {name: getattr(value_set, name) for name in ("citation", "anchored", "caveat", "terms")},
+        "notices": [list(notice) for notice in value_set.notices],
+        # A list, since PostgreSQL does not keep the order of an object's keys.
+        "variants": [[name, _content(one)] for name, one in value_set.variants.items()],
     }
+
+
+def _restored(content: dict[str, Any], instrument: Instrument, name: str) -> ValueSet:
+    arrays: dict[str, Any] = {part: np.array(values) for part, values in content["arrays"].items()}
+    notices = tuple(Notice(*notice) for notice in content.get("notices", ()))
+    variants = {label: _restored(one, instrument, label) for label, one in content.get("variants", ())}
+    return ValueSet(instrument, name=name, notices=notices, variants=variants, **arrays, **content["about"])
+
+
+def add(transaction: Transaction, value_set: ValueSet, study_id: int | None, account_id: int) -> int:
+    content = {"instrument": value_set.instrument.model_dump(mode="json")} | _content(value_set)
     row = insert(saved_sets).values(
         name=value_set.name, study_id=study_id, account_id=account_id, content=content
     )
@@ -46,8 +60,7 @@ def value_set(transaction: Transaction, set_id: int) -> ValueSet:
     name, content = transaction.execute(
         select(saved_sets.c.name, saved_sets.c.content).filter_by(id=set_id)
     ).one()
-    arrays: dict[str, Any] = {part: np.array(values) for part, values in content["arrays"].items()}
-    return ValueSet(Instrument.model_validate(content["instrument"]), name=name, **arrays, **content["about"])
+    return _restored(content, Instrument.model_validate(content["instrument"]), name)
 
 
 def remove(transaction: Transaction, set_id: int) -> None:

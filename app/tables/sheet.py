@@ -11,6 +11,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from app.errors import InputError
+from app.health.notices import Notice
 from app.tables.table import Table, Variable, cell_text
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -31,6 +32,10 @@ class Sheet:
     """The number of rows, if it is known and may be large."""
     variables: Mapping[str, Variable] = field(default_factory=dict, kw_only=True)
     """Types and missing codes from a user's file. Here `missing_cells` counts the sheet's rows from 0."""
+    notices: tuple[Notice, ...] = field(default=(), kw_only=True)
+    """The warnings and assumptions of the result that it belongs to."""
+    warned: bool = field(default=False, kw_only=True)
+    """They weigh enough to be written in a last column, where a format has no other place for them."""
 
     @classmethod
     def of(cls, table: Table) -> "Sheet":

@@ -1,9 +1,11 @@
 """Where a study's design can take its priors from, besides a file."""
 
-from app.analysis.jobs.fitting import fit_result, has_fit, stored_posterior
+from app.analysis.jobs.fitting import fit_result, has_fit, model_of, stored_posterior
 from app.analysis.jobs.updating import posterior_priors
+from app.analysis.sample.arms import POOLED_ARMS
 from app.errors import InputError
 from app.health.library import published_for, published_value_set
+from app.health.value_set import ValueSet
 from app.methods.design import Priors
 from app.store import jobs, saved_sets
 from app.store.database import Database
@@ -18,7 +20,7 @@ def prior_choices(database: Database, version: Version) -> dict[str, str]:
         fits = {
             f"fit:{j.id}": f"fit {j.id}, {j.title}"
             for j in jobs.listed(transaction, study_id=version.study_id)
-            if has_fit(j)
+            if has_fit(j) and model_of(j).name == "mixed"
         }
         saved = {
             f"saved:{one.id}": one.name
@@ -36,6 +38,11 @@ def prior_choices(database: Database, version: Version) -> dict[str, str]:
     )
 
 
+def _with_pooling(label: str, value_set: ValueSet) -> str:
+    pooled = any(notice.topic == POOLED_ARMS.key for notice in value_set.notices)
+    return f"{label}, which pools several arms" if pooled else label
+
+
 def priors_from(database: Database, version: Version, choice: str, timed: bool) -> tuple[str, Priors]:
     """The priors, after a few words on where they come from."""
     if (label := prior_choices(database, version).get(choice)) is None:
@@ -45,10 +52,16 @@ def priors_from(database: Database, version: Version, choice: str, timed: bool) 
     kind, _, number = choice.partition(":")
     with database.read() as transaction:
         if kind == "saved":
-            return label, Priors.from_value_set(saved_sets.value_set(transaction, int(number)), timed)
+            saved = saved_sets.value_set(transaction, int(number))
+            return _with_pooling(label, saved), Priors.from_value_set(saved, timed)
         job = jobs.by_id(transaction, int(number)) if kind == "fit" else None
     if job:
-        if caveat := fit_result(database, job).caveat:
-            raise InputError(f"{label} cannot give priors. {caveat}")
+        result = fit_result(database, job)
+        if result.caveat:
+            raise InputError(f"{label} cannot give priors. {result.caveat}")
+        assert result.value_set is not None
+        label = _with_pooling(label, result.value_set)
+        if not result.value_set.anchored:  # a fit of plain pairs has no full health and no rate
+            return label, Priors.from_value_set(result.value_set, timed)
         return label, posterior_priors(stored_posterior(database, job)[1])
     return label, Priors.from_value_set(published_value_set(choice), timed)

@@ -5,7 +5,7 @@ import threading
 from datetime import timedelta
 
 from app.analysis.jobs.designing import generate_design
-from app.analysis.jobs.fitting import fit_mixed
+from app.analysis.jobs.fitting import FIT_KINDS, fit_model
 from app.analysis.jobs.outcome import Handler, Outcome
 from app.analysis.jobs.updating import design_next_round
 from app.analysis.report.result import plain
@@ -20,7 +20,7 @@ log = logging.getLogger("qalibrate")
 
 HANDLERS: dict[str, Handler] = {
     "design": generate_design,
-    "mixed": fit_mixed,
+    **dict.fromkeys(FIT_KINDS, fit_model),
     "next_round": design_next_round,
 }
 

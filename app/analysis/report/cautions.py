@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, Self
 
+from app.health.notices import Notice
+
 
 class Weight(IntEnum):
     """The heaviest sorts first."""
@@ -46,7 +48,11 @@ class Caution(str):
         return caution
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Caution, (str(self), self.topic)
+        return type(self), (str(self), self.topic)
+
+
+class Carried(Caution):
+    """A warning that came with a value set, from the result that made it."""
 
 
 TOPICS: dict[str, Topic] = {}
@@ -54,10 +60,24 @@ TOPICS: dict[str, Topic] = {}
 READING = Topic("reading", Weight.DOUBTFUL)
 """What was assumed in reading a file. Those notes arise below this package, as plain strings."""
 DO_NOT_REPORT = Topic("do-not-report", Weight.UNUSABLE)
+"""The fit failed a check without which its numbers mean nothing, such as convergence."""
+UNUSED_OPTION = Topic("unused-option", Weight.DOUBTFUL)
+"""An option was given that the chosen model cannot use, so the result is as it would be without it."""
 
 
 def topic_of(warning: str) -> Topic:
     return warning.topic if isinstance(warning, Caution) else READING
+
+
+def notice_of(warning: str) -> Notice:
+    topic = topic_of(warning)
+    return Notice(str(warning), int(topic.weight), topic.key)
+
+
+def caution_of(notice: Notice) -> Caution:
+    """A topic that this release does not know gives way to a known one, of the same weight if possible."""
+    alike = {Weight.UNUSABLE: DO_NOT_REPORT}.get(Weight(notice.weight), READING)
+    return TOPICS.get(notice.topic, alike).warning(notice.text)
 
 
 def by_weight(warnings: Iterable[str]) -> list[str]:

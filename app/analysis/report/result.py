@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 import numpy as np
 
 from app import __version__
-from app.analysis.report.cautions import DO_NOT_REPORT, by_weight, topic_of
+from app.analysis.report.cautions import DO_NOT_REPORT, Carried, Weight, by_weight, notice_of, topic_of
+from app.health.notices import Notice
 from app.health.states import Floats, States
 from app.health.value_set import ValueSet
 from app.model import Frozen
@@ -102,6 +103,8 @@ class Section:
 class Download:
     title: str
     sheet: Sheet
+    users_table: bool = False
+    """It is the user's own table with a column more, so only its value set's warnings widen it further."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +138,22 @@ class Result:
     """The set under other assumptions, where it hangs on one."""
     assumptions: Sequence[str] = ()
     """What the numbers rest on that these data cannot check."""
+
+    def __post_init__(self) -> None:
+        """The set and the downloads take the warnings with them, whoever adds one and however late."""
+        warnings = [warning for warning in by_weight(self.warnings) if warning != self.caveat]
+        notices = (*map(notice_of, warnings), *map(Notice, dict.fromkeys(self.assumptions)))
+        heavy = [warning for warning in warnings if topic_of(warning).weight < Weight.NOTE]
+
+        def marked(download: Download) -> Download:
+            warned = any(isinstance(one, Carried) or not download.users_table for one in heavy)
+            return replace(download, sheet=replace(download.sheet, notices=notices, warned=warned))
+
+        if notices or any(one.sheet.notices for one in self.downloads.values()):
+            object.__setattr__(self, "downloads", {name: marked(d) for name, d in self.downloads.items()})
+        if (found := self.value_set) and (notices or found.notices or self.variants):
+            variants = self.variants or found.variants
+            object.__setattr__(self, "value_set", replace(found, notices=notices, variants=variants))
 
     def named(self, name: str) -> "Result":
         return replace(self, value_set=self.value_set and replace(self.value_set, name=name))

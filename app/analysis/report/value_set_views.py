@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from app.analysis.report.carrying import carrying
+from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.drawing import COLOURS, INK
 from app.analysis.report.result import (
     Chart,
@@ -29,6 +31,9 @@ from app.tables.value_sets import value_set_sheet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+DISORDERED = Topic("disordered-levels", Weight.NOTE)
+"""A worse level came out better than the one before it."""
 
 _CURVE_STATES = 50
 _MOST_CURVES = 200
@@ -204,8 +209,11 @@ def disorder_warnings(value_set: ValueSet) -> list[str]:
     if not (levels := value_set.disordered()):
         return []
     return [
-        f"Disordered levels: {', '.join(levels)} came out better than the level before. This is common in "
-        "small samples and between levels that people hardly tell apart. Nothing was merged or constrained."
+        DISORDERED.warning(
+            f"Disordered levels: {', '.join(levels)} came out better than the level before. This is common in "
+            "small samples and between levels that people hardly tell apart. Nothing was merged or constrained. "
+            "Report them as they are, or merge the levels before the set is used."
+        )
     ]
 
 
@@ -229,6 +237,10 @@ def value_set_result(value_set: ValueSet) -> Result:
     }
     about = [Prose(f"{value_set.instrument.name}. {value_set.citation}")]
     grids = [coefficient_grid(value_set), *([] if value_set.additive else [term_grid(value_set)])]
-    sections = [Section("Value set", [*about, *grids]), state_section(value_set)]
-    result = Result(value_set.name, data, sections, value_set, (), value_set_downloads(value_set))
-    return result.with_caveat(value_set.caveat)
+    sections = [Section("Value set", [*about, *grids], tab="overview"), state_section(value_set)]
+    if value_set.variants:
+        note = "The set hangs on an assumption that its data could not check."
+        sections.append(Section("Under other assumptions", [variants_grid(value_set.variants, note)]))
+    downloads = value_set_downloads(value_set)
+    result = Result(value_set.name, data, sections, value_set, (), downloads, variants=value_set.variants)
+    return carrying(result, value_set).with_caveat(value_set.caveat)

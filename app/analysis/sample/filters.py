@@ -161,6 +161,17 @@ def groups(table: Table, column: str) -> list[list[Filter]]:
     return [[Filter(column, "=", value)] for value in sorted(values)] if len(values) <= MOST_GROUPS else []
 
 
+def limited_to(filters: Iterable[Filter]) -> str:
+    """A sentence for the methods paragraph, which reads the conditions as `matching` applies them."""
+    parts: dict[object, list[str]] = defaultdict(list)
+    for one in filters:
+        parts[one.column if one.test == "=" else one].append(one.words)
+    conditions = ", and ".join(map(" or ".join, parts.values()))
+    if all(len(alternatives) == 1 for alternatives in parts.values()):
+        conditions = " and ".join(alternatives[0] for alternatives in parts.values())
+    return conditions and f"The analysis is limited to those for whom {conditions}."
+
+
 def group_name(filters: Sequence[Filter]) -> str:
     return ", ".join(
         one.value if one.test == "=" else f"{_WORDS[one.test][3:]} {one.value}" for one in filters

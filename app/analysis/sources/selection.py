@@ -7,17 +7,19 @@ from functools import cached_property
 from typing import Self, TypedDict, cast, get_args, get_origin
 from urllib.parse import urlencode
 
+from pydantic import TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
-from app import __version__
 from app.analysis.entry import MAIN_TABLE, Inputs, Method, Model, TableInput, ValueSetInput
+from app.analysis.methods import METHODS
+from app.analysis.report.cautions import UNUSED_OPTION, notice_of
 from app.analysis.report.result import Download, Result, Section
-from app.analysis.run import with_mapping
-from app.analysis.sample.filters import Filter, groups, matching, untested
+from app.analysis.run import rows_kept, with_mapping
+from app.analysis.sample.filters import Filter, groups, limited_to, matching, untested
 from app.analysis.sources.archive import Manifest, Recipe
 from app.analysis.sources.cache import Cache
-from app.analysis.sources.not_asked import with_not_asked
 from app.analysis.sources.reproduction import input_tables
+from app.analysis.sources.statements import Statements
 from app.errors import InputError, TooLittleData
 from app.health.instrument import Instrument
 from app.health.value_set import ValueSet
@@ -116,6 +118,10 @@ class Dataset(ABC):
         """Opens the methods paragraph."""
         return ""
 
+    def pooling(self, method: Method, kept: Table) -> str:
+        """Follows it, with what holds for this method's answers only."""
+        return ""
+
     def records(self, kept: Table) -> dict[str, Sheet | str]:
         """What an archive holds besides the analysed rows."""
         return {}
@@ -140,6 +146,32 @@ def _setting_names(method: Method, model: str | None) -> list[str]:
     return names + [one.name for one in method.inputs if one.name not in names]
 
 
+def _is_set(name: str, text: str) -> bool:
+    """Whether it is some model's option, at other than its default. Forms send defaults too."""
+    if name == "model":
+        return text not in {method.default_model for method in METHODS.values()}
+    models = [model for method in METHODS.values() for model in method.models.values()]
+    fields = [model.options.model_fields[name] for model in models if name in model.options.model_fields]
+    return bool(fields) and not any(_is_default(field, text) for field in fields)
+
+
+def _is_default(field: FieldInfo, text: str) -> bool:
+    default = field.get_default(call_default_factory=True)
+    if isinstance(default, tuple):
+        return text.replace(" ", "") == ",".join(map(str, default))
+    try:
+        return bool(TypeAdapter(field.annotation).validate_python(text) == default)
+    except ValidationError:
+        return False
+
+
+def unused_options(given: Iterable[tuple[str, str]], title: str) -> list[str]:
+    """A warning that names those of these settings that the analysis with this title had no use for."""
+    named = "; ".join(f"{name} ({text})" for name, text in given if _is_set(name, text))
+    text = f"‘{title}’ did not use these options: {named}. Remove them, or choose a model that has them."
+    return [UNUSED_OPTION.warning(text)] if named else []
+
+
 def _typed(name: str, field: FieldInfo, text: str) -> str:
     """A number as a person typed it: 1.000 and 1,500 have two readings, so they are asked about."""
     kinds = {(get_args(one) or (one,))[0] for one in get_args(field.annotation) or (field.annotation,)}
@@ -159,6 +191,8 @@ class Selection:
     filters: tuple[Filter, ...] = ()
     settings: tuple[tuple[str, str], ...] = ()
     """The method's model, options and further inputs, as they were typed."""
+    unused: tuple[tuple[str, str], ...] = ()
+    """Options of other models and methods, which the result names."""
 
     @classmethod
     def parse(cls, dataset: Dataset, query: Iterable[tuple[str, str]]) -> Self:
@@ -169,13 +203,15 @@ class Selection:
             raise InputError(f"method: choose {', '.join(m.name for m in dataset.methods)}")
         filters = tuple(dict.fromkeys(Filter.parse(value) for name, value in query if name == "where"))
         names = _setting_names(method, given.get("model")) if method else []
-        return cls(dataset, method, filters, tuple((name, given[name]) for name in names if name in given))
+        settings = tuple((name, given[name]) for name in names if name in given)
+        unused = tuple(one for one in given.items() if one[0] not in names and _is_set(*one))
+        return cls(dataset, method, filters, settings, unused)
 
     @property
     def query(self) -> str:
         method = [("method", self.method.name)] if self.method and len(self.dataset.methods) > 1 else []
         where = [("where", str(one)) for one in self.filters]
-        return urlencode([*self.dataset.query, *method, *where, *self.settings])
+        return urlencode([*self.dataset.query, *method, *where, *self.settings, *self.unused])
 
     @property
     def name(self) -> str:
@@ -243,29 +279,36 @@ class Selection:
 
         return _results.get((self.dataset.key, self.filters), compute)
 
+    def statements(self, unused: Iterable[str]) -> Statements:
+        """`unused` are the warnings about options."""
+        people, left_out = self.dataset.people(), ""
+        if self.filters:
+            left_out = rows_kept(people, self.kept, self.analysis.person)
+        opening = [
+            self.dataset.provenance(self.kept),
+            limited_to(self.filters),
+            left_out,
+            self.dataset.pooling(self.analysis, self.kept),
+        ]
+        return Statements(
+            opening=" ".join(filter(None, opening)),
+            warnings=tuple(map(notice_of, [*untested(people, self.filters), *unused])),
+            not_asked=self.dataset.not_asked(self.analysis, self.kept),
+        )
+
     @property
     def result(self) -> Result:
         def compute() -> Result:
             result = self.analysis.result(
                 self.table, self.dataset.instrument, self.options, self.inputs, self.model.name
             )
-            result = with_not_asked(result, self.dataset.not_asked(self.analysis, self.kept))
+            title = self.model.title if self.analysis.further_models else self.analysis.title
+            result = self.statements(unused_options(self.unused, title)).added_to(result)
             result = with_mapping(result, self.dataset.mapping())
-            conditions = " and ".join(one.words for one in self.filters)
-            parts = [
-                self.dataset.provenance(self.kept),
-                conditions and f"The analysis is limited to those for whom {conditions}.",
-                result.methods,
-                f"The software was Qalibrate {__version__}.",
-            ]
-            sections = [*result.sections, *self.description.sections]
-            warnings = [*result.warnings, *untested(self.dataset.people(), self.filters)]
-            return replace(
-                result, sections=sections, warnings=warnings, methods=" ".join(filter(None, parts))
-            ).named(self.name)
+            return replace(result, sections=[*result.sections, *self.description.sections]).named(self.name)
 
         chosen = tuple(dict(self.settings).get(one.name) for one in self.analysis.inputs)
-        analysis = (self.analysis.name, self.model.name, self.options, chosen)
+        analysis = (self.analysis.name, self.model.name, self.options, chosen, self.unused)
         return _results.get((self.dataset.key, self.filters, analysis), compute)
 
     def recipe(self) -> Recipe:

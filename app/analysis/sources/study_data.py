@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 
 from app.analysis.methods import Method
+from app.analysis.report.cautions import Topic, Weight, topic_of
 from app.analysis.report.result import Download, Prose, Section
 from app.analysis.sample.description import describe_people
 from app.analysis.sources.cache import Cache
@@ -27,6 +28,14 @@ from app.survey.tasks.own_health import OwnHealth
 from app.tables.documents import write_document
 from app.tables.sheet import Sheet
 from app.tables.table import Table
+
+NEVER_ASKED = Topic("never-asked", Weight.NOTE)
+"""Some people were not given the method's steps, so they are not in its result."""
+POOLED_VERSIONS = Topic("pooled-versions", Weight.DOUBTFUL)
+"""People answered versions of the study that differ in the steps that are analysed."""
+PILOT = Topic("pilot", Weight.NOTE)
+"""The answers of a pilot were set aside."""
+_ONE_VERSION = " To see whether that matters, keep one version at a time."
 
 _valid: Cache[Table] = Cache(8)
 
@@ -81,7 +90,7 @@ class StudyData(StudyAnswers, Dataset):
             return []
         with self.database.read() as transaction:
             note = pilot.note(transaction, self.version.study_id)
-        return [note] if note else []
+        return [PILOT.warning(note)] if note else []
 
     def not_asked(self, method: Method, kept: Table) -> int:
         return int((~self.were_asked(method.steps, kept)).sum())
@@ -108,7 +117,7 @@ class StudyData(StudyAnswers, Dataset):
     def _version_notes(self, method: Method, kept: Table) -> list[str]:
         seen = set(map(int, kept.distinct("version")[0]))
         asking = self.history.asking(method.steps)
-        notes = []
+        notes: list[str] = []
         unasked = kept.select(~self.were_asked(method.steps, kept))
         reasons = Counter(
             "because of their arm or their answers"
@@ -118,13 +127,14 @@ class StudyData(StudyAnswers, Dataset):
         )
         for reason, count in reasons.items():
             who = "1 person was" if count == 1 else f"{count:,} people were"
-            notes.append(
-                f"{who} never asked the steps for ‘{method.title}’, {reason}. That analysis leaves them out."
-            )
+            found = f"{who} never asked the steps for ‘{method.title}’, {reason}."
+            notes.append(NEVER_ASKED.warning(f"{found} That analysis leaves them out."))
         if differences := list(self.history.differences(method.steps, seen & asking)):
             notes.append(
-                f"For ‘{method.title}’, answers are pooled from {version_names(seen & asking)} of the study, "
-                f"which differ in {' and in '.join(differences)}."
+                POOLED_VERSIONS.warning(
+                    f"For ‘{method.title}’, answers are pooled from {version_names(seen & asking)} of the study, "
+                    f"which differ in {' and in '.join(differences)}.{_ONE_VERSION}"
+                )
             )
         return notes
 
@@ -144,7 +154,7 @@ class StudyData(StudyAnswers, Dataset):
                     own_health[name] = step.described_on(version.study.instrument)
         shown = set(self.characteristics()) - hidden
         columns = [column for column in self.columns if column.name in shown]
-        pilots = [Section("Pilot", [Prose(note)]) for note in self._pilot_notes()]
+        pilots = [Section("Pilot", [Prose(note)], tab="sample") for note in self._pilot_notes()]
         return [*describe_people(kept, columns, own_health), *pilots]
 
     def provenance(self, kept: Table) -> str:
@@ -153,14 +163,26 @@ class StudyData(StudyAnswers, Dataset):
         who = "simulated people" if self.simulated else "people"
         sentences = [f"{len(finishers):,} {who} reached the end of the online survey ‘{self.title}’."]
         if left_out := len(finishers) - len(self.people()):
-            checks = [rule.title for rule in excluding]
+            counts = {rule.title: finishers.cells(f"flag_{rule.type}").count("1") for rule in excluding}
             if "manual" not in self.ignored:
-                checks.append("exclusion by hand")
-            sentences.append(f"The quality checks ({'; '.join(checks)}) left out {left_out:,}.")
+                counts["exclusion by hand"] = sum(map(bool, finishers.cells("exclusion")))
+            counts["stopped before the last page"] = finishers.cells("answered_all").count("0")
+            checks = "; ".join(f"{title}: {count:,}" for title, count in counts.items() if count)
+            overlap = ", some of them on several grounds" if sum(counts.values()) > left_out else ""
+            sentences.append(f"The quality checks ({checks}) left out {left_out:,}{overlap}.")
         sentences += self.bot_outcomes.sentences(finishers, (rule.type for rule in excluding))
-        for method in self.methods:
-            sentences += self._version_notes(method, kept)
         return " ".join(sentences + self._pilot_notes())
+
+    def pooling(self, method: Method, kept: Table) -> str:
+        asked = kept.select(self.were_asked(method.steps, kept))
+        sentences = self._version_notes(method, kept)
+        versions = set(map(int, asked.distinct("version")[0]))
+        if len(versions) > 1 and not any(topic_of(one) is POOLED_VERSIONS for one in sentences):
+            sentences.append(f"Answers are pooled from {version_names(versions)} of the study.")
+        rounds = sorted(int(cell) for cell in asked.distinct("round")[0] if cell) if "round" in asked else []
+        if len(rounds) > 1:
+            sentences.append(f"Answers are pooled from rounds {', '.join(map(str, rounds))}.")
+        return " ".join(one.removesuffix(_ONE_VERSION) for one in sentences)
 
     def records(self, kept: Table) -> dict[str, Sheet | str]:
         files: dict[str, Sheet | str] = {"study.yaml": write_document(self.study)}
