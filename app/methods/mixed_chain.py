@@ -7,6 +7,7 @@ about, and for the rate, which is tied to the overall scale.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.health.states import Floats
 from app.methods import mixed_kernel as kernel
@@ -15,21 +16,30 @@ from app.methods.logit import Choices
 from app.methods.mixed_priors import MEAN_SD, RATE_SD, REFERENCE_RATE, CovariancePrior
 
 _PERSON_LEAPS, _JOINT_LEAPS = 3, 2
-_ACCEPTANCE = 0.75
+ACCEPTANCE = 0.75
 
 
 def pack(choices: Choices) -> tuple[kernel.Tasks, Floats]:
-    """The choices as the kernel reads them, and their different durations."""
+    """The choices as the kernel reads them, and their different durations: none in plain pairs."""
     order, counts = np.argsort(choices.person, kind="stable"), np.array(choices.instrument.level_counts)
     levels = np.stack([choices.a, choices.b], axis=1)[order]
     terms = np.where(levels > 1, np.cumsum(counts - 1) - counts + levels, (counts - 1).sum() + 1)
-    years = choices.years[order][:, [0, 0, 1] if choices.kind == "triplets" else [0, 1, 1]]
-    durations, times = np.unique(years, return_inverse=True)
+    if choices.kind == "pairs":  # no coefficient of full health comes first
+        terms, durations, times = terms - 1, np.empty(0), np.zeros((len(order), 3), np.intp)
+    else:
+        years = choices.years[order][:, [0, 0, 1] if choices.kind == "triplets" else [0, 1, 1]]
+        durations, times = np.unique(years, return_inverse=True)
     signs = np.zeros((len(order), 2))
     signs[:, : choices.first_chosen.shape[1]] = np.array([-1, 1, 0])[choices.first_chosen[order]]
     starts = np.r_[0, np.cumsum(np.bincount(choices.person))].astype(np.uint64)
     places = np.ascontiguousarray(times.reshape(-1, 3), np.uint32)
     return kernel.Tasks(starts, np.ascontiguousarray(terms, np.uint8), places, signs), durations
+
+
+def tasks_of(tasks: kernel.Tasks, members: NDArray[np.bool_]) -> kernel.Tasks:
+    counts = np.diff(tasks.starts).astype(np.intp)
+    rows, starts = members.repeat(counts), np.r_[0, np.cumsum(counts[members])].astype(np.uint64)
+    return kernel.Tasks(starts, tasks.terms[rows], tasks.times[rows], tasks.signs[rows])
 
 
 class Chain:
@@ -51,11 +61,13 @@ class Chain:
             rng,
         )
         shares = np.bincount(tasks.times[:, 1], minlength=len(durations))
-        self.weights = shares / (shares @ npv(durations, REFERENCE_RATE))
+        self.timed = len(durations) > 0
+        self.weights = shares / (shares @ npv(durations, REFERENCE_RATE) if self.timed else 1)
         people, size = len(tasks.starts) - 1, prior.size
         self.mean = start[:-1] * self._times(start[-1])[2] * rng.uniform(1, 2)
         self.rate = float(start[-1] + free_rate * rng.uniform(-0.03, 0.03))
-        sd = rng.uniform(0.2, 0.5) * (np.abs(self.mean) + 0.2 * abs(self.mean[0]))
+        largest = abs(self.mean[0]) if self.timed else max(np.abs(self.mean).max(), 0.1)
+        sd = rng.uniform(0.2, 0.5) * (np.abs(self.mean) + 0.2 * largest)
         self.precision = np.diag(sd**-2)
         self.deviations = sd * rng.standard_normal((people, size))
         self.fit = self._evaluate(np.r_[self.mean, np.ones(size), self.rate], self.deviations)[0]
@@ -66,12 +78,15 @@ class Chain:
         self.joint_root = self.joint_information
 
         self.draws: list[Floats] = []  # each the mean (K), the sd (K), the rate and the log likelihood
+        self.averages: list[Floats] = []  # each (1 + G, K), in a chain with weights or subgroups
         self.moments = np.zeros((3, people, size))  # sums of β, β², and β times full health's
         self.correlations = np.zeros((size, size))
         self.summed = 0
 
     def _times(self, rate: float) -> tuple[Floats, Floats, float]:
         """Present values and their slopes in the chain's units, and its coefficients' ratio to raw ones."""
+        if not self.timed:
+            return np.ones(1), np.zeros(1), 1.0
         present, slope = npv_and_slope(self.durations, rate)
         if self.prior.family != "half_t":
             return present, slope, 1.0
@@ -83,6 +98,14 @@ class Chain:
         fit = kernel.Fit(np.empty(len(units)), np.empty((len(units), size + 1)))
         times = self._times(position[-1])[:2]
         return fit, kernel.evaluate(self.tasks, position[:size], position[size:-1], units, *times, fit)
+
+    def _expected(self) -> Floats:
+        """What people's deviations are from: (K,), or (people, K)."""
+        return self.mean
+
+    def _covariance(self) -> Floats:
+        """Of people's coefficients about the mean."""
+        return np.linalg.inv(self.precision)
 
     def _sd(self) -> Floats:
         return np.asarray(np.sqrt(np.diag(np.linalg.inv(self.precision))))
@@ -118,7 +141,7 @@ class Chain:
         moved = kernel.move_people(
             self.tasks,
             white,
-            self.mean,
+            self._expected(),
             basis,
             precision,
             present,
@@ -131,7 +154,7 @@ class Chain:
         )
         self.deviations = white @ basis.T
         if adapt:
-            self.person_steps = np.minimum(self.person_steps * np.exp(adapt * (moved - _ACCEPTANCE)), 0.75)
+            self.person_steps = np.minimum(self.person_steps * np.exp(adapt * (moved - ACCEPTANCE)), 0.75)
 
     def _draw_population(self) -> None:
         people, size = self.deviations.shape
@@ -173,15 +196,15 @@ class Chain:
                 units * position[size:-1],
                 self.precision * np.outer(scale, scale),
             )
-        self.joint_step = min(self.joint_step * float(np.exp(adapt * (accepted - _ACCEPTANCE))), 1.0)
+        self.joint_step = min(self.joint_step * float(np.exp(adapt * (accepted - ACCEPTANCE))), 1.0)
 
     def _record(self) -> None:
-        covariance = np.linalg.inv(self.precision)
+        covariance = self._covariance()
         sd = np.sqrt(np.diag(covariance))
         unit = self._times(self.rate)[2]
         self.draws.append(np.concatenate([self.mean / unit, sd / unit, [self.rate, self.fit.height.sum()]]))
         if len(self.draws) % 4 == 1:
-            beta = (self.mean + self.deviations) / unit
+            beta = (self._expected() + self.deviations) / unit
             for total, factor in zip(self.moments, (1, beta, beta[:, :1]), strict=True):
                 total += beta * factor
             self.correlations += covariance / np.outer(sd, sd)

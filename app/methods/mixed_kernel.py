@@ -57,7 +57,9 @@ def _person(
             gradient[terms[t, 1, d]] += on_b
         full += on_a + on_b - second * present[c]
         rate += first * a * slope[i] + (second - first) * b * slope[j] - second * beta[0] * slope[c]
-    gradient[0], gradient[len(gradient) - 1] = full, rate
+    # In plain pairs the first coefficient is a level's: its part as full health cancels, and `full` is 0.
+    gradient[0] += full
+    gradient[len(gradient) - 1] = rate
     return float(height - np.log(product))
 
 
@@ -107,8 +109,9 @@ def move_people(
     """One Hamiltonian move for each person, in place; returns who moved.
 
     β = mean + basis @ white[person], and in those coordinates the prior's precision is diagonal.
+    `mean` is (K,), or (people, K).
     """
-    size, transposed = len(mean), basis.T.copy()
+    size, transposed, means = len(basis), basis.T.copy(), np.broadcast_to(mean, white.shape)
     beta, gradient, force, w = np.zeros(size + 1), np.zeros(size + 1), np.zeros(size), np.zeros(size)
     moved = np.zeros(len(white))
     for person in range(len(white)):
@@ -125,7 +128,7 @@ def move_people(
                 w[k] += step * p[k]
             _times(basis, w, beta)
             for k in range(size):
-                beta[k] += mean[k]
+                beta[k] += means[person, k]
             height = _person(tasks, person, beta, present, slope, gradient)
             _times(transposed, gradient, force)
         for k in range(size):

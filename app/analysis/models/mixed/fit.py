@@ -5,17 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.analysis.report.result import (
-    Personal,
-)
+from app.analysis.models.mixed.computing import compute_mixed
+from app.analysis.models.mixed.population import stored_subgroups
+from app.analysis.report.result import Personal
+from app.analysis.report.stored_fit import StoredFit
+from app.analysis.sample.subgroup_fits import SubgroupFits
 from app.health.instrument import Instrument
 from app.health.states import Floats
 from app.health.value_set import Z_95, ValueSet
 from app.methods.bootstrap import interval
+from app.methods.choice_quality import ChoiceQuality
 from app.methods.comparisons import FULL_HEALTH
-from app.methods.mixed_logit import MixedOptions, Posterior, diagnose, sample
+from app.methods.mixed_logit import MixedOptions, Posterior, diagnose
+from app.methods.prediction import HeldOut, Shares
 from app.methods.progress import Progress
-from app.tables.choices import read_choices
+from app.survey.context import Json
 from app.tables.table import Table
 
 _NEAR_ZERO = "Unreliable: the worth of full health is near 0"
@@ -31,6 +35,13 @@ class DrawSummary:
     se: float
 
 
+@dataclass(frozen=True)
+class Checks:
+    shares: Shares
+    held_out: HeldOut
+    quality: ChoiceQuality
+
+
 @dataclass(frozen=True, eq=False)
 class MixedFit:
     options: MixedOptions
@@ -41,13 +52,18 @@ class MixedFit:
     rate: DrawSummary
     log_likelihood: DrawSummary
     raw: Mapping[str, DrawSummary]
-    """The population means, of full health and then the levels."""
+    """The population means, of full health (unless latent) and then the levels."""
     spread: Mapping[str, DrawSummary]
     """The standard deviations between people, in the same order."""
     spread_ess: Floats
     personal: Personal
     notes: Sequence[str] = ()
     """What was assumed or pooled in reading the choices."""
+    triplets: bool = True
+    checks: Checks | None = None
+    """Fits that earlier releases stored have none."""
+    weighting: Json | None = None
+    subgroups: SubgroupFits | None = None
 
     @property
     def converged(self) -> bool:
@@ -65,10 +81,28 @@ class MixedFit:
 def fit_mixed(
     table: Table, instrument: Instrument, options: MixedOptions, triplets: bool, progress: Progress
 ) -> MixedFit:
-    choices, excluded = read_choices(table, instrument, triplets)
-    posterior = sample(choices, options, progress)
-    fit = summarise_posterior(instrument, choices.respondents, excluded, posterior, options)
-    return replace(fit, notes=table.notes)
+    stored = compute_mixed(table, instrument, options, progress, triplets=triplets)
+    return restore_mixed(stored, instrument, options)
+
+
+def restore_mixed(stored: StoredFit, instrument: Instrument, options: MixedOptions) -> MixedFit:
+    facts, posterior = stored.facts, Posterior.from_arrays(stored.arrays)
+    fit = summarise_posterior(instrument, stored.respondents, facts["excluded"], posterior, options)
+    checks = None
+    if found := facts.get("checks"):
+        checks = Checks(
+            Shares.from_json(found["shares"]),
+            HeldOut.from_json(found["held_out"]),
+            ChoiceQuality.from_json(found["quality"]),
+        )
+    return replace(
+        fit,
+        notes=facts.get("notes", ()),
+        triplets=facts.get("triplets", True),
+        checks=checks,
+        weighting=facts.get("weighting"),
+        subgroups=stored_subgroups(options.by, facts, posterior, fit.value_set),
+    )
 
 
 def summarise_posterior(
@@ -78,7 +112,7 @@ def summarise_posterior(
     posterior: Posterior,
     options: MixedOptions,
 ) -> MixedFit:
-    names = (FULL_HEALTH, *instrument.parameters)
+    names = instrument.parameters if posterior.latent else (FULL_HEALTH, *instrument.parameters)
     caveat = convergence_caveat(posterior, options)
     return MixedFit(
         options=options,
@@ -96,8 +130,8 @@ def summarise_posterior(
 
 
 def posterior_value_set(instrument: Instrument, posterior: Posterior) -> ValueSet:
-    draws = posterior.qaly.reshape(-1, len(instrument.parameters))
-    return ValueSet(instrument, draws.mean(axis=0)).with_draws(draws)
+    draws = posterior.coefficients(posterior.mean).reshape(-1, len(instrument.parameters))
+    return ValueSet(instrument, draws.mean(axis=0), anchored=not posterior.latent).with_draws(draws)
 
 
 def convergence_caveat(posterior: Posterior, options: MixedOptions) -> str:
@@ -116,7 +150,10 @@ def _summary(draws: Floats) -> DrawSummary:
 
 
 def _personal(respondents: Sequence[str], posterior: Posterior) -> Personal:
-    """Ratios of posterior means, with delta-method intervals from each person's posterior."""
+    """Ratios of posterior means, with delta-method intervals from each person's posterior; or latent means."""
+    if posterior.latent:
+        means, margin = posterior.person_mean, Z_95 * np.sqrt(posterior.person_variance.clip(0))
+        return Personal(respondents, means, [""] * len(respondents), means - margin, means + margin)
     full = posterior.person_mean[:, :1]
     full_variance = posterior.person_variance[:, :1]
     ratio = posterior.person_mean[:, 1:] / full

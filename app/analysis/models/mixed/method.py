@@ -2,12 +2,13 @@
 
 from functools import partial
 
-from app.analysis.entry import Model
-from app.analysis.models.mixed.views import fit_mixed_table
+from app.analysis.entry import Background, Model
+from app.analysis.models.mixed.computing import check_table, compute_mixed
+from app.analysis.models.mixed.views import show_mixed
 from app.methods.mixed_logit import MixedOptions
 
 MIXED_HELP = {
-    "model": "Mixed needs durations.",
+    "model": "The logit pools everyone; the others take longer.",
     "covariance": "Between coefficients.",
     "chains": "Run side by side.",
     "target_rhat": "Largest R-hat.",
@@ -15,4 +16,10 @@ MIXED_HELP = {
 
 
 def mixed_logit(triplets: bool) -> Model:
-    return Model("mixed", "Mixed logit", MixedOptions, partial(fit_mixed_table, triplets=triplets), slow=True)
+    background = Background(
+        check=partial(check_table, triplets=triplets),
+        compute=partial(compute_mixed, triplets=triplets),
+        show=show_mixed,
+    )
+    summary = "Gives each person preferences of their own. Choose it when people differ, as they usually do."
+    return Model("mixed", "Mixed logit", MixedOptions, background.run, True, background, summary)

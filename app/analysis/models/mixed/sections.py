@@ -5,14 +5,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from app.analysis.models.mixed.fit import (
-    DrawSummary,
-    MixedFit,
-)
+from app.analysis.models.choice_warnings import quality_blocks
+from app.analysis.models.mixed.fit import DrawSummary, MixedFit
+from app.analysis.models.mixed.population import weighting_sections
+from app.analysis.models.mixed.wording import linear_time
+from app.analysis.report.fit_checks import fit_check_blocks
 from app.analysis.report.result import (
+    Block,
     Chart,
     Facts,
     Grid,
+    Prose,
     Section,
     between,
     coefficients_json,
@@ -20,10 +23,12 @@ from app.analysis.report.result import (
 )
 from app.analysis.report.value_set_views import (
     curves_chart,
+    decrement_chart,
     legend,
     state_section,
 )
 from app.analysis.sample.size import left_out_facts
+from app.analysis.sample.subgroups import subgroup_sections
 from app.health.instrument import Instrument
 from app.methods.comparisons import RATE
 from app.methods.mixed_logit import Posterior
@@ -35,20 +40,40 @@ _HEADER = ("Parameter", "Mean", "SD", "95% interval")
 
 
 def mixed_sections(fit: MixedFit) -> list[Section]:
+    verdict = [Prose(found["verdict"])] if (found := linear_time(fit)) else []
+    chart = decrement_chart([fit.value_set], unit="Latent decrement" if fit.posterior.latent else "Decrement")
+    states = state_section(fit.value_set)
+    others = [block for block in states.blocks if not (isinstance(block, Chart) and block.name == chart.name)]
     return [
-        Section("Mixed logit", [_facts(fit), _estimates_grid(fit)]),
-        state_section(fit.value_set),
+        Section("Mixed logit", [_facts(fit), *verdict, _estimates_grid(fit), chart], tab="overview"),
+        *subgroup_sections(fit.subgroups),
+        *([Section(states.title, others)] if others else []),
+        *weighting_sections(fit.weighting),
+        *_check_sections(fit),
         _differences_section(fit),
         _chains_section(fit),
     ]
 
 
+def _check_sections(fit: MixedFit) -> list[Section]:
+    if fit.checks is None:
+        return [
+            Section("Checks of fit", [Prose("This fit was stored without checks. Fit it again for them.")])
+        ]
+    return [
+        Section("Checks of fit", fit_check_blocks(fit.checks.shares, fit.checks.held_out)),
+        Section("Attention", quality_blocks(fit.checks.quality), tab="quality"),
+    ]
+
+
 def _facts(fit: MixedFit) -> Facts:
+    timed = [("Worst state", fixed(fit.value_set.worst)), ("Discount rate", fixed(fit.rate.estimate))]
+    weighted = [fixed(fit.weighting["figures"]["effective_size"], 0)] if fit.weighting else []
     return Facts(
         [
             ("People used", f"{len(fit.respondents):,}"),
-            ("Worst state", fixed(fit.value_set.worst)),
-            ("Discount rate", fixed(fit.rate.estimate)),
+            *(("Effective sample size, weighted", size) for size in weighted),
+            *([] if fit.posterior.latent else timed),
             ("Smallest ESS", fixed(fit.min_ess, 0)),
             ("Largest R-hat", fixed(fit.max_rhat)),
             *left_out_facts(fit.excluded),
@@ -66,12 +91,15 @@ def _cells(summary: DrawSummary, digits: int = 3) -> list[str]:
 
 def _estimates_grid(fit: MixedFit) -> Grid:
     summaries = {name: DrawSummary(**entry) for name, entry in coefficients_json(fit.value_set).items()}
-    summaries[RATE] = fit.rate
-    estimates = zip(summaries.items(), fit.posterior.ess, fit.posterior.rhat, strict=True)
+    if not fit.posterior.latent:
+        summaries[RATE] = fit.rate
+    used = slice(len(summaries))
+    estimates = zip(summaries.items(), fit.posterior.ess[used], fit.posterior.rhat[used], strict=True)
     rows = [[name, *_cells(summary), fixed(ess, 0), fixed(rhat)] for (name, summary), ess, rhat in estimates]
     rows.append(["log likelihood", *_cells(fit.log_likelihood, 0), "", ""])
     header = [*_HEADER, "ESS", "R-hat"]
-    return Grid("Estimates on the QALY scale", header, rows, legend(fit.value_set.instrument))
+    title = "Latent coefficients" if fit.posterior.latent else "Estimates on the QALY scale"
+    return Grid(title, header, rows, legend(fit.value_set.instrument))
 
 
 def _differences_section(fit: MixedFit) -> Section:
@@ -84,8 +112,10 @@ def _differences_section(fit: MixedFit) -> Section:
         "These mix more slowly than the means, and the run does not wait for them: an ESS under 100 marks "
         "a rough figure."
     )
-    blocks: list[Grid | Chart] = [
-        curves_chart(fit.value_set, reliable),
+    if fit.weighting:
+        note += " They describe the sample, unweighted."
+    blocks: list[Block] = [
+        *([] if fit.posterior.latent else [curves_chart(fit.value_set, reliable)]),
         Grid("Standard deviations between people, on the raw scale", [*_HEADER, "ESS"], rows, note),
     ]
     if fit.options.covariance == "full":
@@ -100,10 +130,15 @@ def _chains_section(fit: MixedFit) -> Section:
 
 def _traces(instrument: Instrument, posterior: Posterior) -> Chart:
     slowest = int(np.nanargmin(posterior.ess[:-1]))
-    panels = {
-        "Discount rate": posterior.rate,
-        "Full health, raw": posterior.mean[..., 0],
-        f"{instrument.parameters[slowest]}, the slowest coefficient": posterior.qaly[..., slowest],
+    coefficients = posterior.coefficients(posterior.mean)
+    panels = {"Discount rate": posterior.rate, "Full health, raw": posterior.mean[..., 0]}
+    if posterior.latent:
+        panels = {
+            "Sum of the coefficients": coefficients.sum(axis=-1),
+            "Mean SD between people": posterior.sd.mean(axis=-1),
+        }
+    panels |= {
+        f"{instrument.parameters[slowest]}, the slowest coefficient": coefficients[..., slowest],
         "Log likelihood": posterior.log_likelihood,
     }
 

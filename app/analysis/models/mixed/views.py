@@ -3,14 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
+from app.analysis.models.choice_warnings import quality_warnings
 from app.analysis.models.mixed.fit import (
     MixedFit,
     convergence_caveat,
     fit_mixed,
     posterior_value_set,
+    restore_mixed,
     summarise_posterior,
 )
+from app.analysis.models.mixed.population import weighting_warnings
 from app.analysis.models.mixed.sections import mixed_sections
+from app.analysis.models.mixed.wording import assumptions, linear_time, methods_text
+from app.analysis.report.fit_checks import fit_check_json
 from app.analysis.report.result import (
     Download,
     Personal,
@@ -18,11 +23,13 @@ from app.analysis.report.result import (
     coefficients_json,
     provenance,
 )
+from app.analysis.report.stored_fit import StoredFit
 from app.analysis.report.value_set_views import (
     disorder_warnings,
     value_set_downloads,
 )
 from app.analysis.report.views import Views
+from app.analysis.sample.subgroups import subgroup_downloads, subgroup_json, subgroup_warnings
 from app.health.instrument import Instrument
 from app.health.states import sum_terms
 from app.health.value_set import Z_95
@@ -32,19 +39,28 @@ from app.survey.context import Json
 from app.tables.sheet import Sheet
 from app.tables.table import Table
 
-__all__ = ["VIEWS", "convergence_caveat", "fit_mixed_table", "mixed_result", "posterior_value_set"]
-
-_PRIORS = {"half_t": "Huang–Wand half-t", "inverse_wishart": "inverse-Wishart"}
+__all__ = [
+    "VIEWS",
+    "convergence_caveat",
+    "fit_mixed_table",
+    "mixed_result",
+    "posterior_value_set",
+    "show_mixed",
+]
 
 
 def _json(fit: MixedFit) -> Json:
-    return provenance("triplets", fit.options) | {
+    data = provenance("triplets" if fit.triplets else "pairs", fit.options) | {
         "model": "mixed",
         "respondents": len(fit.respondents),
         "excluded": fit.excluded,
-        "worst": fit.value_set.worst,
         "log_likelihood": fit.log_likelihood.estimate,
-        "discount_rate": asdict(fit.rate),
+    }
+    if not fit.posterior.latent:
+        data |= {"worst": fit.value_set.worst, "discount_rate": asdict(fit.rate)}
+    if verdict := linear_time(fit):
+        data["linear_time"] = verdict
+    data |= {
         "coefficients": coefficients_json(fit.value_set),
         "raw": {name: asdict(summary) for name, summary in fit.raw.items()},
         "spread": {name: asdict(summary) for name, summary in fit.spread.items()},
@@ -55,24 +71,42 @@ def _json(fit: MixedFit) -> Json:
             "iterations": int(fit.posterior.iterations),
         },
     }
+    if fit.weighting:
+        data["weighting"] = fit.weighting["figures"]
+    if fit.checks:
+        data |= fit_check_json(fit.checks.shares, fit.checks.held_out)
+    return data | subgroup_json(fit.subgroups)
 
 
-def _methods_text(fit: MixedFit) -> str:
-    options = fit.options
-    rate = "estimated" if options.rate is None else f"fixed at {options.rate:g}"
-    return (
-        f"A Bayesian mixed logit with normal coefficients ({options.covariance} covariance, "
-        f"{_PRIORS[options.prior]} prior) and one exponential discount rate, {rate}, was fitted to the "
-        f"choices of {len(fit.respondents):,} people. {options.chains} chains ran for "
-        f"{int(fit.posterior.iterations):,} iterations after {options.warmup:,} of warm-up "
-        f"(smallest bulk ESS {fit.min_ess:.0f}, largest R-hat {fit.max_rhat:.3f}). Each population mean was "
-        "divided by that of full health, draw by draw; intervals are central 95% credible intervals."
-    )
+def _warnings(fit: MixedFit) -> list[str]:
+    return [
+        *fit.notes,
+        *disorder_warnings(fit.value_set),
+        *(quality_warnings(fit.checks.quality) if fit.checks else []),
+        *weighting_warnings(fit.weighting),
+        *subgroup_warnings(fit.subgroups),
+    ]
 
 
 def _downloads(fit: MixedFit) -> dict[str, Download]:
-    sheet = _personal_sheet(fit.value_set.instrument, fit.personal)
-    return value_set_downloads(fit.value_set) | {"personal-sets": Download("Each person's value set", sheet)}
+    instrument = fit.value_set.instrument
+    if fit.posterior.latent:
+        personal = Download("Each person's latent coefficients", _latent_sheet(instrument, fit))
+    else:
+        personal = Download("Each person's value set", _personal_sheet(instrument, fit.personal))
+    return (
+        value_set_downloads(fit.value_set) | {"personal-sets": personal} | subgroup_downloads(fit.subgroups)
+    )
+
+
+def _latent_sheet(instrument: Instrument, fit: MixedFit) -> Sheet:
+    means, errors = fit.posterior.person_mean, fit.posterior.person_variance.clip(0) ** 0.5
+
+    def rows() -> Iterator[list[object]]:
+        for row, who in enumerate(fit.respondents):
+            yield [who, *means[row].tolist(), *errors[row].tolist()]
+
+    return Sheet(["respondent", *instrument.parameters, *(f"se_{p}" for p in instrument.parameters)], rows)
 
 
 def _personal_sheet(instrument: Instrument, personal: Personal) -> Sheet:
@@ -97,16 +131,24 @@ def _personal_sheet(instrument: Instrument, personal: Personal) -> Sheet:
 
 
 VIEWS: Views[MixedFit] = Views(
-    title=lambda fit: "Value set from the mixed logit",
+    title=lambda fit: (
+        f"{'Latent coefficients' if fit.posterior.latent else 'Value set'} from the mixed logit"
+    ),
     json=_json,
     sections=mixed_sections,
-    warnings=lambda fit: [*fit.notes, *disorder_warnings(fit.value_set)],
-    methods_text=_methods_text,
+    warnings=_warnings,
+    methods_text=methods_text,
+    assumptions=assumptions,
     downloads=_downloads,
     value_set=lambda fit: fit.value_set,
-    personal=lambda fit: fit.personal,
+    # Personal pages show the values of states, which a latent scale does not give.
+    personal=lambda fit: None if fit.posterior.latent else fit.personal,
     caveat=lambda fit: fit.value_set.caveat,
 )
+
+
+def show_mixed(stored: StoredFit, instrument: Instrument, options: MixedOptions) -> Result:
+    return VIEWS.result(restore_mixed(stored, instrument, options))
 
 
 def fit_mixed_table(

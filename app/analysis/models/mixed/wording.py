@@ -1,0 +1,83 @@
+"""What the mixed logit's result says in words: its verdict on linear time, its methods and assumptions."""
+
+from app.analysis.models.mixed.computing import FOLDS
+from app.analysis.models.mixed.fit import MixedFit
+from app.analysis.report.result import between
+from app.survey.context import Json
+
+_PRIORS = {"half_t": "Huang–Wand half-t", "inverse_wishart": "inverse-Wishart"}
+
+
+def linear_time(fit: MixedFit) -> Json | None:
+    """Rejected if the rate's central 95% interval leaves out 0. None unless the rate was estimated."""
+    if fit.posterior.latent or fit.options.rate is not None:
+        return None
+    rejected = not fit.rate.low <= 0 <= fit.rate.high if fit.converged else None
+    span = f"the discount rate's 95% interval, {between(fit.rate.low, fit.rate.high)},"
+    if rejected is None:
+        verdict = "There is no verdict on linear time until the chains have converged."
+    elif rejected:
+        verdict = f"Linear time is rejected: {span} leaves out 0."
+    else:
+        verdict = f"Linear time is not rejected: {span} includes 0."
+    if rejected and fit.rate.low > 0 and fit.options.prior == "inverse_wishart":
+        verdict += " The inverse-Wishart prior pushes the rate upward, so confirm this with the half-t prior."
+    return {"rejected": rejected, "chance_above_zero": (fit.posterior.rate > 0).mean(), "verdict": verdict}
+
+
+def _averaging_text(fit: MixedFit) -> str:
+    if not (fit.weighting or fit.subgroups):
+        return ""
+    covariates = [
+        *(["their survey weight"] if fit.weighting else []),
+        *([f"their subgroup by {fit.subgroups.column}"] if fit.subgroups else []),
+    ]
+    text = (
+        f"{fit.weighting['methods'] if fit.weighting else ''} People's expected coefficients were regressed "
+        f"on {' and '.join(covariates)}, so that shrinkage does not pull them to one common mean. Population "
+        f"means are {'weighted ' if fit.weighting else ''}means of the people's posterior draws, with a "
+        "Bayesian bootstrap of people in each draw"
+    )
+    text += ", raked again." if fit.options.targets else "."
+    if fit.subgroups and fit.subgroups.comparable:
+        text += " Subgroups' means were taken likewise, and subtracted draw by draw."
+    return text
+
+
+def methods_text(fit: MixedFit) -> str:
+    options, latent = fit.options, fit.posterior.latent
+    rate = "estimated" if options.rate is None else f"fixed at {options.rate:g}"
+    time = "" if latent else f" and one exponential discount rate, {rate},"
+    scale = (
+        "The coefficients are population means on the latent scale"
+        if latent
+        else "Each population mean was divided by that of full health, draw by draw"
+    )
+    text = (
+        f"A Bayesian mixed logit with normal coefficients ({options.covariance} covariance, "
+        f"{_PRIORS[options.prior]} prior){time} was fitted to the choices of {len(fit.respondents):,} people. "
+        f"{options.chains} chains ran for {int(fit.posterior.iterations):,} iterations after "
+        f"{options.warmup:,} of warm-up (smallest bulk ESS {fit.min_ess:.0f}, largest R-hat "
+        f"{fit.max_rhat:.3f}).{_averaging_text(fit)} {scale}; intervals are central 95% credible intervals."
+    )
+    if fit.checks:
+        text += (
+            f" Prediction was checked on {FOLDS} folds of people, each held out of a short, unweighted fit."
+        )
+    return text
+
+
+def assumptions(fit: MixedFit) -> list[str]:
+    found = [
+        "People's coefficients are taken to be normally distributed. If there may be distinct camps, compare "
+        "this set with that of latent classes.",
+        "The set stands for the population only as far as the weights capture how the sample differs from it."
+        if fit.weighting
+        else "No survey weights were used, so the set stands for people like those in the sample.",
+    ]
+    if not fit.posterior.latent:
+        found.append(
+            "Everyone is taken to discount time at the same rate."
+            + (" It is not weighted, and subgroups share it." if fit.weighting or fit.subgroups else "")
+        )
+    return found
