@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,8 @@ from app.health.states import Floats, States
 from app.health.value_set import ValueSet
 from app.methods.comparisons import Comparisons, logistic, qaly_jacobian
 from app.methods.design import Kind
-from app.methods.likelihood import Estimate, Evaluation, Separation, clustered, maximise
+from app.methods.likelihood import Estimate
+from app.methods.logit_cells import Cells, fit_cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,8 @@ class Choices:
     b: States
     years: Floats  # (n, 2), or (n, 0) for plain pairs
     first_chosen: NDArray[np.intp]  # (n, 2) for triplets, else (n, 1): 1, 0, or −1 if unanswered
+    first_left: NDArray[np.intp] | None = None
+    """Like `first_chosen`: 1 where the first alternative stood on the left, −1 on the right, 0 if unknown."""
 
     def of_people(self, members: NDArray[np.bool_]) -> "Choices":
         """Only the answers of some; everyone keeps their place."""
@@ -48,42 +52,40 @@ class Choices:
         return answered, self.first_chosen.ravel()[keep], self.person.repeat(self.first_chosen.shape[1])[keep]
 
 
-def fit_logit(choices: Choices, rate: float | None = None, weights: Floats | None = None) -> Estimate:
-    """With durations the last parameter is the rate, estimated unless given. `weights` is (people,)."""
+def choice_cells(choices: Choices, weights: Floats | None = None) -> Cells:
+    """`weights` is (people,)."""
     comparisons, chosen, person = choices.observations
-    weight = np.ones(len(person)) if weights is None else weights[person]
     if not len(chosen):
         raise TooLittleData("There are no answered choices.")
-    names, timed = comparisons.names, choices.kind != "pairs"
+    weights = np.ones(len(choices.respondents)) if weights is None else weights
+    return Cells(*comparisons.distinct(), chosen, person, weights)
 
-    # A design repeats few comparisons many times, so each is evaluated once, with its totals.
-    comparisons, kind = comparisons.distinct()
-    asked, won = np.bincount(kind, weight), np.bincount(kind, weight * chosen)
 
-    def evaluate(free: Floats, fixed: Sequence[float] = ()) -> Evaluation:
-        advantage, gradient = comparisons.advantage(np.r_[free, fixed])
-        chance, gradient = logistic(advantage), gradient[:, : len(free)]
-        height = -np.logaddexp(0, -advantage) @ won - np.logaddexp(0, advantage) @ (asked - won)
-        information = (gradient.T * (asked * chance * (1 - chance))) @ gradient
-        return Evaluation(float(height), gradient * (won - asked * chance)[:, None], information)
+def fit_logit(choices: Choices, rate: float | None = None, weights: Floats | None = None) -> Estimate:
+    """With durations the last parameter is the rate, estimated unless given. `weights` is (people,)."""
+    return fit_cells(choice_cells(choices, weights), rate).estimate
 
-    # At zero coefficients the rate has no effect, so it is held until they are found.
-    held = [0.1 if rate is None else rate] if timed else []
-    free = len(names) - len(held)
-    theta, found = maximise(lambda theta: evaluate(theta, held), np.zeros(free), names[:free])
-    theta = np.r_[theta, held]
-    if timed and rate is None:
-        try:
-            theta, found = maximise(evaluate, theta, names)
-        except Separation as error:
-            advice = "It is the discount rate that these choices cannot settle: fix it, at 0 for linear time."
-            raise Separation(f"{error} {advice}") from None
-    advantage, gradient = comparisons.advantage(theta)
-    scores = gradient.T[: len(found.information), kind] * (weight * (chosen - logistic(advantage)[kind]))
-    covariance = np.pad(
-        clustered(found._replace(scores=scores.T), person), (0, len(theta) - len(found.information))
-    )
-    return Estimate(names, theta, covariance, found.log_likelihood, len(np.unique(person)))
+
+class Sides(NamedTuple):
+    varied: bool
+    """A stood on both sides, so the term is for the left. Otherwise it is a constant for A."""
+    signs: NDArray[np.intp]
+    """(n,) for the observations: 1 where the term goes to the first alternative, −1 the second, 0 neither."""
+    telling: NDArray[np.intp]
+    """The same, where nothing else explains a leaning: with fixed sides, C's side is also full health's."""
+
+
+def sides(choices: Choices) -> Sides:
+    answered = choices.first_chosen >= 0
+    left = np.zeros_like(choices.first_chosen) if choices.first_left is None else choices.first_left
+    of_a = left[answered[:, 0], 0]
+    if (of_a > 0).any() and (of_a < 0).any():
+        return Sides(True, left[answered], left[answered])
+    first_choice = np.zeros_like(left)
+    first_choice[:, 0] = 1
+    # In a triplet's second choice, the constant goes to whichever stood where A did.
+    signs = np.where(first_choice, 1, left * np.sign(of_a.sum()))
+    return Sides(False, signs[answered], first_choice[answered])
 
 
 def qaly_scale(instrument: Instrument, estimate: Estimate, seed: int) -> ValueSet:

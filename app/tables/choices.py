@@ -6,7 +6,7 @@ from app.health.instrument import Instrument
 from app.methods.design import DURATION_COLUMNS, Kind
 from app.methods.logit import Choices
 from app.tables.designs import read_years
-from app.tables.table import Slot, Table
+from app.tables.table import Indices, Slot, Table
 
 PAIR_COLUMNS = ("respondent", "state_a", "state_b", "choice")
 TRIPLET_COLUMNS = ("respondent", "state_a", "state_b", "years", "years_c", "choice_ab", "choice_bc")
@@ -14,7 +14,8 @@ TRIPLET_COLUMNS = ("respondent", "state_a", "state_b", "years", "years_c", "choi
 
 _TASK = {"respondent": Slot("Respondent"), "state_a": Slot("State A"), "state_b": Slot("State B")}
 # Named so that they are not taken for characteristics of people, as fixed sides would be.
-_SIDES = "Sides on screen, which the fit does not use"
+_SIDES = "Sides on screen, left or right"
+_LEFT = {"left": 1, "right": -1, "l": 1, "r": -1}
 PAIR_SLOTS = _TASK | {
     "choice": Slot("The choice, A or B"),
     "years_a": Slot("Years in state A", False),
@@ -31,6 +32,26 @@ TRIPLET_SLOTS = _TASK | {
     "side_a": PAIR_SLOTS["side_a"],
     "side_c": Slot("The side of C", False, _SIDES),
 }
+
+
+def _first_left(table: Table, triplets: bool) -> Indices:
+    """(rows, choices in a task). No fit needs the sides, so a cell that names neither is only unknown."""
+
+    def signs(name: str) -> Indices:
+        if name not in table:
+            return np.zeros(len(table), dtype=np.intp)
+        labels = table.labels.get(table.find(name) or "", {})
+        found, places = table.convert(name, lambda cell: _LEFT.get(labels.get(cell, cell).casefold(), 0))
+        return np.array(found, dtype=np.intp)[places]
+
+    return np.column_stack([signs("side_a"), -signs("side_c")] if triplets else [signs("side_a")])
+
+
+def check_sides(table: Table, triplets: bool) -> None:
+    """For a fit that uses the sides."""
+    for name in ("side_a", "side_c") if triplets else ("side_a",):
+        if name in table:
+            table.codes(name, _LEFT, optional=True)
 
 
 def read_choices(table: Table, instrument: Instrument, triplets: bool) -> tuple[Choices, dict[str, int]]:
@@ -61,5 +82,6 @@ def read_choices(table: Table, instrument: Instrument, triplets: bool) -> tuple[
         "unanswered_choices": int((chosen < 0).sum()),
     }
     names = [respondents[place] for place in answering]
-    choices = Choices(instrument, kind, names, person, a[keep], b[keep], years[keep], chosen[keep])
+    left = _first_left(table, triplets)[keep]
+    choices = Choices(instrument, kind, names, person, a[keep], b[keep], years[keep], chosen[keep], left)
     return choices, {reason: count for reason, count in left_out.items() if count}
