@@ -14,7 +14,7 @@ from app.health.value_set import ValueSet
 from app.methods.bootstrap import bootstrap
 from app.methods.opuf import scaled_disutilities, utility_range
 
-Aggregate = Literal["mean", "median", "group_anchor"]
+Aggregate = Literal["mean", "median", "group_anchor", "rescaled_median"]
 
 EXCLUSIONS = {
     "incomplete": "a weight or rating is missing",
@@ -100,12 +100,30 @@ def aggregator(people: PersonalSets, aggregate: Aggregate) -> Callable[[Floats],
     if aggregate == "group_anchor":
         return lambda weights: -mean(weights, people.scaled) * mean(weights, people.ranges[:, None])
 
-    orders = np.argsort(coefficients, axis=0).T
+    if aggregate == "median":
+        return weighted_medians(coefficients)
+
+    medians = weighted_medians(np.column_stack([coefficients, people.ranges]))
+    worst_levels = np.cumsum(np.array(people.instrument.level_counts) - 1) - 1
+
+    def rescaled_median(weights: Floats) -> Floats:
+        shape, anchor = np.hsplit(medians(weights), [-1])  # (B, P) and (B, 1)
+        # Where most people give each dimension no weight, the medians are all 0 and cannot be rescaled.
+        flat = ~shape[:, worst_levels].any(axis=1)
+        shape[flat] = -mean(weights[flat], people.scaled)
+        return np.asarray(0.0 + shape * anchor / -shape[:, worst_levels].sum(axis=1, keepdims=True))
+
+    return rescaled_median
+
+
+def weighted_medians(columns: Floats) -> Callable[[Floats], Floats]:
+    """A function from (B, n) weights to the (B, K) medians of (n, K) columns."""
+    orders = np.argsort(columns, axis=0).T
 
     def median(weights: Floats) -> Floats:
         half = weights.sum(axis=1, keepdims=True) / 2
         medians = []
-        for values, order in zip(coefficients.T, orders, strict=True):
+        for values, order in zip(columns.T, orders, strict=True):
             running = weights.take(order, axis=1).cumsum(axis=1)
             # Where exactly half the weight lies on each side, the two middle values are averaged.
             lower, upper = ((running > half * (1 + nudge)).argmax(axis=1) for nudge in (-1e-12, 1e-12))

@@ -1,15 +1,17 @@
 """What OPUF asks after ratings and weights: validation pairs, and the search for dead."""
 
+import math
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from cachetools import LRUCache, cached
 
 from app.health.instrument import State
-from app.health.states import Floats, States, dominance, representative_states, sum_terms
+from app.health.states import ENUMERATION_LIMIT, Floats, States, dominance, representative_states, sum_terms
 
 PERCENTILES = (25, 50, 75)
 DISTANCES = (0.1, 0.2, 0.3)
@@ -56,17 +58,32 @@ def even_ladder(counts: tuple[int, ...], coefficients: tuple[float, ...], seed: 
 
     Halving a large instrument's states by number would leave its few severe ones in a single last interval.
     """
+    states, scaled = _ways_down(counts, coefficients, seed)
+    nearest = np.abs(scaled - np.linspace(0, 1, 2 ** (BISECTIONS + 1) + 1)[:, None]).argmin(axis=1)
+    nearest[-1] = len(states) - 1
+    rungs = list(dict.fromkeys(nearest.tolist()))
+    return Ranking(states[rungs], scaled[rungs])
+
+
+def rank_whole_range(counts: tuple[int, ...], scaled: tuple[float, ...], seed: int) -> Ranking:
+    """Every state or, if too many, states of every severity: a uniform sample has few severe ones."""
+    if math.prod(counts) <= ENUMERATION_LIMIT:
+        return rank_states(counts, scaled, seed)
+    states, disutilities = _ways_down(counts, scaled, seed)
+    disutilities = np.rint(disutilities / _TIE) * _TIE
+    order = np.argsort(disutilities, kind="stable")
+    return Ranking(states[order], disutilities[order])
+
+
+def _ways_down(counts: tuple[int, ...], coefficients: tuple[float, ...], seed: int) -> tuple[States, Floats]:
+    """States and their scaled disutilities. Full health is first, and the worst state last."""
     rng, steps = np.random.default_rng(seed), np.repeat(np.arange(len(counts)), np.array(counts) - 1)
     paths = rng.permuted(np.tile(steps, (40, 1)), axis=1)  # random ways down, a level at a time
     states = (1 + np.eye(len(counts), dtype=np.int8)[paths].cumsum(axis=1, dtype=np.int8)).reshape(
         -1, len(counts)
     )
     terms = sum_terms(counts, np.array(coefficients), states)
-    states, scaled = np.vstack([np.ones_like(states[:1]), states]), np.r_[0, terms / terms[-1]]
-    nearest = np.abs(scaled - np.linspace(0, 1, 2 ** (BISECTIONS + 1) + 1)[:, None]).argmin(axis=1)
-    nearest[-1] = len(states) - 1
-    rungs = list(dict.fromkeys(nearest.tolist()))
-    return Ranking(states[rungs], scaled[rungs])
+    return np.vstack([np.ones_like(states[:1]), states]), np.r_[0, terms / terms[-1]]
 
 
 @dataclass(frozen=True)
@@ -123,5 +140,33 @@ class Interval:
     def divisible(self) -> bool:
         return self.worse - self.better > 1
 
-    def narrowed(self, prefers_state: bool) -> "Interval":
-        return Interval(self.midpoint, self.worse) if prefers_state else Interval(self.better, self.midpoint)
+    def narrowed(self, prefers_state: bool) -> Self:
+        return replace(self, better=self.midpoint) if prefers_state else replace(self, worse=self.midpoint)
+
+
+@dataclass(frozen=True)
+class ValueInterval(Interval):
+    """An interval that is halved in value, and not in its number of states."""
+
+    disutilities: Floats = field(compare=False)
+    """(n,) of the ranking, ascending."""
+
+    @property
+    def _inside(self) -> range:
+        """The ranks whose values differ from both ends'. Asking about a tie would tell nothing new."""
+        values = self.disutilities
+        first = values.searchsorted(values[self.better], "right")
+        return range(first, values.searchsorted(values[self.worse], "left"))
+
+    @property
+    def midpoint(self) -> int:
+        """The state nearest the middle. With none inside it is the worse end, which is never full health."""
+        values, inside = self.disutilities, self._inside
+        if not inside:
+            return max(inside.stop, self.better)
+        middle = (values[self.better] + values[self.worse]) / 2
+        return inside.start + int(np.abs(values[inside.start : inside.stop] - middle).argmin())
+
+    @property
+    def divisible(self) -> bool:
+        return bool(self._inside)

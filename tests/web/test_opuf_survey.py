@@ -1,10 +1,12 @@
 """People with known preferences, who see only the pages, get their own function back."""
 
+import io
 import re
 from dataclasses import replace
 from itertools import count
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -65,7 +67,7 @@ def take(client, database, add_study, person, **step_settings):
 def test_a_noiseless_person_gets_their_own_function_back(shape, client, database, add_study, data):
     instrument = INSTRUMENTS[shape]
     person = data.draw(people(instrument))
-    context = take(client, database, add_study, person).visit.context
+    context = take(client, database, add_study, person, dead={"by_value": False}).visit.context
     found, truth = Profile.of_person(context).coefficients, person.value_set.coefficients
     ratio = found.sum() / truth.sum()
     assert found == pytest.approx(ratio * truth)
@@ -80,6 +82,33 @@ def test_a_noiseless_person_gets_their_own_function_back(shape, client, database
         assert ((values > low + 1e-9) & (values < high - 1e-9)).sum() <= len(states) / 64 + 1
     record = context.study.step("validation").record(context)
     assert {record[f"validation_{number}_hit"] for number in (1, 2, 3)} <= {1, None}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("shape", "dead", "expected"),
+    [
+        ("5x5", {}, [-0.01, -0.05, -0.10]),
+        ("12x4", {}, [-0.01, -0.05, -0.10]),
+        ("5x5", {"by_value": False}, [-0.17] * 3),
+    ],
+)
+def test_the_search_by_value_tells_worst_states_just_below_dead_apart(
+    shape, dead, expected, admin, client, database, add_study, qalibrate, tmp_path
+):
+    instrument = INSTRUMENTS[shape]
+    person = draw_person(instrument, np.random.default_rng(0))
+    if shape == "5x5":  # the paper's worked example
+        person = replace(person, weights=(100, 60, 45, 80, 70), ratings=((90, 50, 30),) * 5)
+    add_study(opuf_study(instrument, dead=dead))
+    for span in (1.01, 1.05, 1.10):
+        Participant(client, database, person=replace(person, utility_range=span)).play()
+    (tmp_path / "a.csv").write_bytes(admin.get("/studies/opuf-demo/downloads/answers.csv").content)
+    assert qalibrate("fit", "opuf", tmp_path / "a.csv", "--personal", tmp_path / "p.csv").code == 0
+    offline = pd.read_csv(tmp_path / "p.csv").worst.tolist()
+    online = pd.read_csv(io.BytesIO(admin.get("/studies/opuf-demo/downloads/personal-sets.csv").content))
+    assert online.worst.tolist() == offline == pytest.approx(expected, abs=0.02)
+    assert len(set(offline)) == len(set(expected))
 
 
 @pytest.mark.parametrize("span", [0.4, 1.6, 4.0])

@@ -21,6 +21,7 @@ steps:
   - type: validation
     vary_sides: true
   - type: position_of_dead
+    by_value: true
     vary_sides: true
   - type: questions
     id: about_you

@@ -6,21 +6,20 @@ search for the state that equals dead or, under `method: vas`, place dead on a s
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import astuple
 from itertools import count
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from app.health.instrument import Instrument, state_code
-from app.methods.opuf_search import BISECTIONS, Interval, Ranking
+from app.methods.opuf_search import BISECTIONS, Interval, Ranking, ValueInterval, rank_whole_range
 from app.model import Identifier, Setting
 from app.survey.context import Answer, Context, Json
 from app.survey.forms import Form, Message
 from app.survey.person import Person
 from app.survey.sides import SideColumn, drawn_sides, side_on_screen
 from app.survey.task import Column, Task
-from app.survey.tasks.swing_weights import personal_ranking
+from app.survey.tasks.swing_weights import personal_function, personal_ranking
 
 _CHOICES = ("state", "dead")
 
@@ -43,6 +42,10 @@ class SearchForDead(Task):
     @abstractmethod
     def ranking(self, context: Context) -> Ranking:
         """The states to search among."""
+
+    def whole_interval(self, ranking: Ranking) -> Interval:
+        """Where the search begins. Its kind decides how it is halved."""
+        return Interval(0, len(ranking) - 1)
 
     def parts(self, context: Context) -> Iterator[str]:
         yield "1"
@@ -72,7 +75,7 @@ class SearchForDead(Task):
             return {"state": worst, **sides}
 
         ranking = self.ranking(context)
-        interval = Interval(0, len(ranking) - 1)
+        interval = self.whole_interval(ranking)
         for earlier in range(2, int(part)):
             interval = interval.narrowed(context.answer(self.id, str(earlier)).value["choice"] == "state")
         # The anchor that each choice would settle on is stored with the page, so that a stored
@@ -83,7 +86,7 @@ class SearchForDead(Task):
             if int(part) > BISECTIONS or not rest.divisible:
                 anchors[choice] = state_code(ranking.state(rest.midpoint))
         state = state_code(ranking.state(interval.midpoint))
-        return {"state": state, "interval": list(astuple(interval)), "anchors": anchors, **sides}
+        return {"state": state, "interval": [interval.better, interval.worse], "anchors": anchors, **sides}
 
     def parse(self, shown: Json, form: Form, context: Context) -> Json:
         if self.can_decline and form.get("declined"):
@@ -139,8 +142,18 @@ class PositionOfDead(SearchForDead):
     type: Literal["position_of_dead"] = "position_of_dead"
     requires = ("level_rating", "swing_weights")
 
+    by_value: Annotated[bool, Field(title="Search by value")] = False
+    """Halve the range of values, not the number of states. This is finer near the worst state."""
+
     def ranking(self, context: Context) -> Ranking:
+        if self.by_value:
+            return rank_whole_range(context.instrument.level_counts, personal_function(context), context.seed)
         return personal_ranking(context)
+
+    def whole_interval(self, ranking: Ranking) -> Interval:
+        if self.by_value:
+            return ValueInterval(0, len(ranking) - 1, ranking.disutilities)
+        return super().whole_interval(ranking)
 
 
 def _equal_to_dead(answer: Answer) -> str | None:

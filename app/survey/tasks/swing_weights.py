@@ -57,13 +57,14 @@ class SwingWeights(Task):
 
 def personal_ranking(context: Context) -> Ranking:
     """The instrument's states in the order that this person's ratings and weights imply."""
-    counts = context.instrument.level_counts
+    return rank_states(context.instrument.level_counts, personal_function(context), context.seed)
+
+
+def personal_function(context: Context) -> tuple[float, ...]:
+    """This person's scaled disutility of each level."""
     weights = context.step(SwingWeights).weights(context)
-    return rank_states(
-        counts,
-        _scaled(counts, tuple(weights), tuple(context.step(LevelRating).ratings(context))),
-        context.seed,
-    )
+    ratings = context.step(LevelRating).ratings(context)
+    return _scaled(context.instrument.level_counts, tuple(weights), tuple(ratings))
 
 
 @lru_cache(maxsize=4096)

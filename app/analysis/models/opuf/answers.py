@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.analysis.models.opuf.fit import ConsistencyChecks, read_checks
-from app.analysis.report.result import Block, Facts, Grid, Section, fixed, share
+from app.analysis.report.result import Block, Facts, Grid, LazyBlocks, Section, Tab, fixed, share
 from app.analysis.report.summaries import histograms, known, summary_grid
 from app.health.states import Floats, dummies, level_table, representative_states
 from app.methods.opuf_group import Answers, PersonalSets
@@ -19,15 +19,15 @@ def task_sections(table: Table, answers: Answers, sets: PersonalSets) -> Iterato
 
 
 def answer_sections(answers: Answers, sets: PersonalSets, checks: ConsistencyChecks) -> Iterator[Section]:
-    parts = {
-        "Level ratings": _ratings(answers, sets),
-        "Ranking and weights": _weights(answers, checks.ranks),
-        "Validation choices": _validation(checks.hits, checks.distances),
-        "Position of dead": _dead(answers, sets),
-    }
-    for title, part in parts.items():
+    parts: list[tuple[str, Iterator[Block], Tab]] = [
+        ("Level ratings", _ratings(answers, sets), "answers"),
+        ("Ranking and weights", _weights(answers, checks.ranks), "answers"),
+        ("Validation choices", _validation(checks.hits, checks.distances), "quality"),
+    ]
+    for title, part, tab in parts:
         if blocks := list(part):
-            yield Section(title, blocks)
+            yield Section(title, blocks, tab=tab)
+    yield Section("Position of dead", LazyBlocks(lambda: list(_dead(answers, sets))), tab="answers")
 
 
 def _ratings(answers: Answers, sets: PersonalSets) -> Iterator[Block]:
@@ -82,9 +82,10 @@ def _weights(answers: Answers, ranks: Floats | None) -> Iterator[Block]:
 
 
 def _validation(hits: Floats | None, distances: Floats | None) -> Iterator[Block]:
-    if hits is None or distances is None:
+    if hits is None or not (scored := ~np.isnan(hits)).any():
         return
-    if not (scored := ~np.isnan(hits)).any():
+    if distances is None or np.isnan(distances[scored]).any():
+        yield Facts([("Choices as predicted", share(np.nansum(hits), scored.sum()))])
         return
     ties = (~scored & ~np.isnan(distances)).sum()
     yield Facts(

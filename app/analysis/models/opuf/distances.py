@@ -10,6 +10,8 @@ from app.health.states import Floats
 from app.health.value_set import ValueSet
 from app.methods.distances import Permanova, embed, permanova
 
+FEWEST_PEOPLE = 3
+
 
 @dataclass(frozen=True, eq=False)
 class GroupDistances:
@@ -40,7 +42,7 @@ def fit_distances(
     group: ValueSet, personal: Floats, members: Mapping[str, Members], seed: int
 ) -> Distances | None:
     """From (n, P) personal coefficients, unweighted. None for fewer than three people."""
-    if len(personal) < 3:
+    if len(personal) < FEWEST_PEOPLE:
         return None
     points = embed(group.instrument.level_counts, personal)
     return Distances(

@@ -14,8 +14,8 @@ from app.analysis.sample.filters import numeric
 from app.analysis.sample.subgroup_fits import Members, SubgroupFits, fit_subgroups, members_by_group
 from app.analysis.sample.weighting import Sample, SampleOptions
 from app.errors import TooLittleData
-from app.health.instrument import Instrument
-from app.health.states import Floats
+from app.health.instrument import Instrument, State
+from app.health.states import Floats, example_states, sum_terms
 from app.health.value_set import ValueSet
 from app.methods.opuf_group import (
     EXCLUSIONS,
@@ -25,15 +25,19 @@ from app.methods.opuf_group import (
     group_set,
     influence,
     personal_sets,
+    weighted_medians,
 )
 from app.methods.opuf_search import DISTANCES
 from app.tables.opuf import instrument_from_columns, read_opuf
 from app.tables.table import Table
 
+_HITS = [f"validation_{n}_hit" for n in range(1, len(DISTANCES) + 1)]
+
 
 class OpufOptions(SampleOptions):
     aggregate: Aggregate = "mean"
-    """The mean or median of the personal sets, or the mean scaled set times the mean range."""
+    """The mean or median of the personal sets, the mean scaled set times the mean range, or the median
+    rescaled to the median person's worst state."""
     floor: Annotated[float, Field(le=0)] | None = None
     """Rescale each set whose worst state lies below this value, such as -1, to end there."""
     resamples: Annotated[int, Field(ge=0, le=100_000)] = 10_000
@@ -50,6 +54,11 @@ class ConsistencyChecks:
     """(n, 3): 1 where a validation choice was as predicted."""
     distances: Floats | None = None
     """(n, 3) distances between the two states of a validation choice."""
+
+    @property
+    def scored(self) -> bool:
+        """Whether any validation choice counts as a hit or a miss."""
+        return self.hits is not None and not np.isnan(self.hits).all()
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +97,19 @@ class OpufFit:
         }
 
     @cached_property
+    def rescaled_median(self) -> ValueSet:
+        """Of the sets as used, without intervals."""
+        return group_set(self.used, self.weights, "rescaled_median")
+
+    @cached_property
+    def median_values(self) -> Mapping[State, float]:
+        """The weighted median of people's own values of each key state. No additive set need give these."""
+        counts = self.value_set.instrument.level_counts
+        states = example_states(counts)
+        values = 1 + sum_terms(counts, self.used.coefficients, states)  # (n, states)
+        return dict(zip(states, weighted_medians(values)(self.weights[None])[0].tolist(), strict=True))
+
+    @cached_property
     def quantiles(self) -> Floats:
         """(P, 5): the minimum, quartiles and maximum of the personal coefficients, unweighted."""
         return np.percentile(self.used.coefficients, [0, 25, 50, 75, 100], axis=0).T
@@ -103,7 +125,7 @@ class OpufFit:
     @cached_property
     def influences(self) -> Floats | None:
         """How far each person used moves the group's worst state. None for a median or a single person."""
-        if len(self.weights) == 1 or self.options.aggregate == "median":
+        if len(self.weights) == 1 or self.options.aggregate in ("median", "rescaled_median"):
             return None
         return influence(self.used, self.weights)
 
@@ -137,18 +159,35 @@ def fit_opuf(table: Table, instrument: Instrument | None, options: OpufOptions) 
         used, sample.weights, options.aggregate, options.resamples, options.seed, sample.resampled
     )
     checks = read_checks(table, answers.instrument)
-    return OpufFit(options, answers, everyone, used, sample, value_set, checks, tuple(table.notes))
+    return OpufFit(
+        options, answers, everyone, used, sample, value_set, checks, (*table.notes, *_unread_hits(table))
+    )
 
 
 def read_checks(table: Table, instrument: Instrument) -> ConsistencyChecks:
     def columns(names: Sequence[str]) -> Floats | None:
-        if not all(name in table for name in names):
+        if not any(name in table for name in names):
             return None
-        return np.column_stack([numeric(table, name) for name in names])
+        absent = np.full(len(table), np.nan)
+        return np.column_stack([numeric(table, name) if name in table else absent for name in names])
 
-    choices = range(1, len(DISTANCES) + 1)
+    ranks = [f"rank_{dimension}" for dimension in instrument.dimension_ids]
+    hits = columns(_HITS)
     return ConsistencyChecks(
-        ranks=columns([f"rank_{dimension}" for dimension in instrument.dimension_ids]),
-        hits=columns([f"validation_{n}_hit" for n in choices]),
-        distances=columns([f"validation_{n}_distance" for n in choices]),
+        ranks=columns(ranks) if all(name in table for name in ranks) else None,
+        hits=None if hits is None or _unread_hits(table) else hits,
+        distances=columns([name.replace("_hit", "_distance") for name in _HITS]),
     )
+
+
+def _unread_hits(table: Table) -> list[str]:
+    """A note if hits are coded otherwise, since reading 1 and 2 as they stand would count only the hits."""
+    for name in filter(table.__contains__, _HITS):
+        numbers = numeric(table, name)
+        words = np.isnan(numbers).all() and any(table.distinct(name)[0])
+        if words or not np.isin(numbers[~np.isnan(numbers)], (0, 1)).all():
+            return [
+                f"The validation choices were not checked, because {name} holds more than 0 and 1. "
+                "Write 1 for a choice as predicted and 0 for one against, and leave a tie empty."
+            ]
+    return []

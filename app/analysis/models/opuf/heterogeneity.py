@@ -1,8 +1,9 @@
 """The views of the distances between personal value sets."""
 
 import math
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,7 +19,28 @@ from app.survey.context import Json
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+TITLE = "How people differ"
 _MOST_DOTS = 3000
+
+
+class LazyJson(Mapping[str, Any]):
+    """Computed when first read, so that a page does not wait for permutations that it does not show."""
+
+    def __init__(self, compute: Callable[[], Json]) -> None:
+        self._compute = compute
+
+    @cached_property
+    def _data(self) -> Json:
+        return self._compute()
+
+    def __getitem__(self, name: str) -> Any:
+        return self._data[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._data)
+
+    def __len__(self) -> int:
+        return len(self._data)
 
 
 def distances_json(distances: Distances | None) -> Json:
@@ -56,7 +78,7 @@ def distances_sections(distances: Distances | None) -> list[Section]:
         note = "PERMANOVA also reacts to unequal spread within groups, so compare the first column."
         header = ["Group", "Between its people", *(f"Mean to {name}" for name in distances.members)]
         blocks.append(Grid("Distances within and between groups", header, rows, note))
-    return [Section("How people differ", [Facts(facts), *blocks])]
+    return [Section(TITLE, [Facts(facts), *blocks])]
 
 
 def heterogeneity(

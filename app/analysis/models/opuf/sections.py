@@ -1,43 +1,68 @@
 """The sections of an OPUF result."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 from app.analysis.models.opuf.answers import answer_sections
+from app.analysis.models.opuf.distances import FEWEST_PEOPLE
 from app.analysis.models.opuf.fit import OpufFit
-from app.analysis.models.opuf.heterogeneity import distances_sections
+from app.analysis.models.opuf.heterogeneity import TITLE, distances_sections
 from app.analysis.report.precision import precision_sections
 from app.analysis.report.result import (
     Facts,
     Grid,
+    LazyBlocks,
     Section,
+    Tab,
     fixed,
 )
 from app.analysis.report.value_set_views import (
     curves_chart,
     intervals,
-    key_states,
     legend,
     state_section,
 )
 from app.analysis.sample.subgroups import (
     subgroup_sections,
 )
+from app.health.instrument import state_code
 from app.methods.opuf_group import (
     EXCLUSIONS,
 )
 
-_AGGREGATES = {"mean": "Mean", "median": "Median", "group_anchor": "Group anchor"}
+_AGGREGATES = {
+    "mean": "Mean",
+    "median": "Median",
+    "group_anchor": "Group anchor",
+    "rescaled_median": "Rescaled median",
+}
 
 
 def opuf_sections(fit: OpufFit) -> list[Section]:
+    curves = curves_chart(fit.value_set, fit.used.coefficients)
     return [
-        Section("Group value set", [_facts(fit), _coefficient_grid(fit), _aggregates_grid(fit)]),
-        *subgroup_sections(fit.subgroups),
-        Section("Personal and group curves", [curves_chart(fit.value_set, fit.used.coefficients)]),
-        state_section(fit.value_set),
-        *fit.sample.sections,
+        Section(
+            "Group value set", [_facts(fit), _coefficient_grid(fit), _aggregates_grid(fit)], tab="overview"
+        ),
+        *_on("subgroups", subgroup_sections(fit.subgroups)),
+        Section("Personal and group curves", [curves], tab="overview"),
+        *_on("models", [state_section(fit.value_set)]),
+        *_on("sample", fit.sample.sections),
         *answer_sections(fit.answers, fit.everyone, fit.checks),
-        *distances_sections(fit.distances),
-        *precision_sections(fit.value_set, len(fit.weights)),
+        *_heterogeneity(fit),
+        *_on("sample", precision_sections(fit.value_set, len(fit.weights))),
     ]
+
+
+def _on(tab: Tab, sections: Iterable[Section]) -> list[Section]:
+    return [replace(section, tab=tab) for section in sections]
+
+
+def _heterogeneity(fit: OpufFit) -> list[Section]:
+    if len(fit.weights) < FEWEST_PEOPLE:
+        return []
+    blocks = LazyBlocks(lambda: distances_sections(fit.distances)[0].blocks)
+    return [Section(TITLE, blocks, tab="subgroups" if fit.options.by else "models")]
 
 
 def _facts(fit: OpufFit) -> Facts:
@@ -73,9 +98,23 @@ def _coefficient_grid(fit: OpufFit) -> Grid:
 
 
 def _aggregates_grid(fit: OpufFit) -> Grid:
-    states = [key_states(value_set).rows for value_set in fit.by_aggregate.values()]
-    rows = [(same[0][0], *(row[1] for row in same)) for same in zip(*states, strict=True)]
-    header = ("State", "Mean", f"Mean, floored at {fit.compared_floor:g}", "Median")
-    return Grid(
-        "Three ways to combine people", header, rows, "If they differ much, a few people drive the mean."
+    sets = [*fit.by_aggregate.values(), fit.rescaled_median]
+    rows = [
+        (state_code(state), *(fixed(one.value(state)) for one in sets), fixed(median))
+        for state, median in fit.median_values.items()
+    ]
+    header = (
+        "State",
+        "Mean",
+        f"Mean, floored at {fit.compared_floor:g}",
+        "Median of each coefficient",
+        "Rescaled median",
+        "Median of people's values",
     )
+    note = (
+        "If the means differ much, a few people drive the mean. Medians do not add up, so the last column "
+        "is no value set. The rescaled median is a set that ends at the same worst state."
+    )
+    if fit.options.floor is not None:
+        note += " The floor applies to the last two columns too."
+    return Grid("Ways to combine people", header, rows, note)

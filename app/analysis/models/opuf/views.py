@@ -1,18 +1,17 @@
 """The views of an OPUF fit."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
+from app.analysis.models.opuf.distances import FEWEST_PEOPLE
 from app.analysis.models.opuf.downloads import opuf_downloads
 from app.analysis.models.opuf.fit import OpufFit, OpufOptions, fit_opuf
-from app.analysis.models.opuf.heterogeneity import distances_json
+from app.analysis.models.opuf.heterogeneity import LazyJson, distances_json
 from app.analysis.models.opuf.sections import opuf_sections
+from app.analysis.models.opuf.warnings import NOTABLE_INFLUENCE, opuf_assumptions, opuf_warnings
 from app.analysis.report.result import (
     Personal,
     Result,
     coefficients_json,
-    fixed,
     people,
     provenance,
 )
@@ -20,9 +19,8 @@ from app.analysis.report.views import Views
 from app.analysis.sample.subgroups import (
     subgroup_json,
     subgroup_methods_text,
-    subgroup_warnings,
 )
-from app.health.instrument import Instrument
+from app.health.instrument import Instrument, state_code
 from app.methods.opuf_group import (
     EXCLUSIONS,
     PersonalSets,
@@ -30,9 +28,8 @@ from app.methods.opuf_group import (
 from app.survey.context import Json
 from app.tables.table import Table
 
-__all__ = ["VIEWS", "OpufOptions", "fit_opuf", "opuf_result"]
+__all__ = ["NOTABLE_INFLUENCE", "VIEWS", "OpufOptions", "fit_opuf", "opuf_result"]
 
-NOTABLE_INFLUENCE = 0.05
 _BECAUSE = {"no_anchor": "they gave no position of dead"}
 
 
@@ -40,6 +37,7 @@ def _json(fit: OpufFit) -> Json:
     coefficients = coefficients_json(fit.value_set)
     for entry, row in zip(coefficients.values(), fit.quantiles, strict=True):
         entry |= dict(zip(("min", "q1", "median", "q3", "max"), row, strict=True))
+    distances = LazyJson(lambda: distances_json(fit.distances)["distances"])
     return {
         **provenance("opuf", fit.options),
         "respondents": len(fit.weights),
@@ -47,9 +45,10 @@ def _json(fit: OpufFit) -> Json:
         "flagged": fit.flagged,
         "worst": fit.value_set.worst,
         "worst_by_aggregate": {name: other.worst for name, other in fit.by_aggregate.items()},
+        "median_of_values": {state_code(state): value for state, value in fit.median_values.items()},
         "coefficients": coefficients,
         **fit.sample.json,
-        **distances_json(fit.distances),
+        **({"distances": distances} if len(fit.weights) >= FEWEST_PEOPLE else {}),
         **subgroup_json(fit.subgroups),
     }
 
@@ -61,6 +60,7 @@ def _methods_text(fit: OpufFit) -> str:
         "mean": "the mean of the personal sets",
         "median": "the median of each coefficient",
         "group_anchor": "the mean scaled set times the mean range",
+        "rescaled_median": "the median of each coefficient, rescaled to end at the median worst state,",
     }
     text = (
         f"Personal utility functions for the {instrument.name} were built from each person's level ratings "
@@ -73,6 +73,8 @@ def _methods_text(fit: OpufFit) -> str:
     text += (
         f"The group's set is {combined[options.aggregate]} of {people(len(fit.weights))}.{fit.sample.methods}"
     )
+    if options.aggregate == "rescaled_median" and fit.by_aggregate["median"].worst == 1 > fit.value_set.worst:
+        text += " Every median coefficient was 0, so the mean scaled set was rescaled in their place."
     if fit.value_set.draws is not None:
         raked = ", each raked again" if fit.sample.raking else ""
         text += (
@@ -80,43 +82,6 @@ def _methods_text(fit: OpufFit) -> str:
             f"people{raked} (seed {options.seed})."
         )
     return text + subgroup_methods_text(fit.subgroups)
-
-
-def _warnings(fit: OpufFit) -> list[str]:
-    return [
-        *fit.notes,
-        *_one_person_warnings(fit),
-        *_median_warnings(fit),
-        *fit.sample.warnings,
-        *subgroup_warnings(fit.subgroups),
-    ]
-
-
-def _median_warnings(fit: OpufFit) -> Iterator[str]:
-    """Medians do not add up, so the sum of each coefficient's median can be far from anybody's set."""
-    if fit.options.aggregate != "median":
-        return
-    own = 1 - float(np.quantile(fit.used.ranges, 0.5, weights=fit.weights, method="inverted_cdf"))
-    if abs(fit.value_set.worst - own) > NOTABLE_INFLUENCE:
-        yield (
-            f"The median of each coefficient puts the worst state at {fixed(fit.value_set.worst)}, but the "
-            f"median person puts it at {fixed(own)}. Medians do not add up, so this set may be nobody's. "
-            "Compare the mean and the floored mean."
-        )
-
-
-def _one_person_warnings(fit: OpufFit) -> Iterator[str]:
-    if len(fit.weights) == 1:
-        yield "There is only one person, so there are no intervals."
-    elif (moves := fit.influences) is not None:
-        most = int(np.abs(moves).argmax())
-        if abs(moves[most]) > NOTABLE_INFLUENCE:
-            who = fit.answers.respondents[np.flatnonzero(fit.everyone.usable)[most]]
-            yield (
-                f"One person moves the set: respondent {who}, whose worst state is "
-                f"{fixed(1 - fit.used.ranges[most], 2)}, shifts the group's by {moves[most]:+.3f} among "
-                f"{people(len(moves))}. Compare the floored mean and the median."
-            )
 
 
 def _personal(fit: OpufFit) -> Personal:
@@ -144,7 +109,8 @@ VIEWS: Views[OpufFit] = Views(
     title=lambda fit: "OPUF value set",
     json=_json,
     sections=opuf_sections,
-    warnings=_warnings,
+    warnings=opuf_warnings,
+    assumptions=opuf_assumptions,
     methods_text=_methods_text,
     downloads=opuf_downloads,
     value_set=lambda fit: fit.value_set,
