@@ -1,6 +1,7 @@
 """Value sets put to use, archives computed again, and simulated data to try things on."""
 
 import os
+import warnings
 from pathlib import Path
 from typing import cast
 
@@ -27,7 +28,7 @@ from qalibrate.arguments import (
 )
 from qalibrate.mappings import MappingLike
 from qalibrate.registry import run
-from qalibrate.results import Result, ScoreResult, ValueSet
+from qalibrate.results import QalibrateWarning, Result, ScoreResult, ValueSet
 
 
 def load_value_set(source: SetLike, *, instrument: InstrumentLike | None = None) -> ValueSet:
@@ -70,7 +71,7 @@ def compare(
 def reproduce(archive: FilePath, *, output: FilePath | None = None) -> Result:
     """Computes an archive's result again. Raises `InputError` if any figure differs from the recorded one."""
     from app.analysis.sources import reproduction
-    from app.analysis.sources.archive import differences, read_archive
+    from app.analysis.sources.archive import differences, read_archive, withdrawal_notice
 
     check_outputs([output], [archive])
     recipe, recorded = read_archive(Source.read(os.fspath(archive)))
@@ -79,6 +80,8 @@ def reproduce(archive: FilePath, *, output: FilePath | None = None) -> Result:
         versions = f"made by Qalibrate {recipe.manifest.version}; this is {__version__}"
         heading = f"{len(changed):,} figures differ from the archive's ({versions}):"
         raise InputError("\n".join([heading, *changed[:8]]))
+    if notice := withdrawal_notice(recorded, result.to_dict()):
+        warnings.warn(notice, QalibrateWarning, stacklevel=2)
     if output:
         result.save("value-set", output)
     return result

@@ -19,7 +19,7 @@ def reproduce(
 ) -> None:
     """Compute an archive's result again, and fail if any number differs from the recorded one."""
     from app.analysis.sources import reproduction
-    from app.analysis.sources.archive import TOLERANCE, differences, read_archive
+    from app.analysis.sources.archive import TOLERANCE, differences, read_archive, withdrawal_notice
 
     check_outputs(archive, output)
     recipe, recorded = read_archive(Source.read(archive))
@@ -31,4 +31,6 @@ def reproduce(
         raise InputError(
             "\n".join([f"{len(changed):,} figures differ from the archive's ({versions}):", *changed[:8]])
         )
-    print(f"Every figure equals the archive's, to {TOLERANCE:g}.", file=sys.stderr)
+    notice = withdrawal_notice(recorded, result.json())
+    ending = f", with one exception. {notice}" if notice else "."
+    print(f"Every figure equals the archive's, to {TOLERANCE:g}{ending}", file=sys.stderr)

@@ -1,4 +1,4 @@
-"""What Drop-Down answers alone leave open: how large the common step is against the differences between steps.
+"""What Drop-Down answers alone leave open: the size of the common step against the differences between steps.
 
 Adding one amount to every step changes no order of drops. So the answers fit every set along a line, from
 steps so unequal that the smallest are nil to steps that are all alike. The prior picks one point on it.
@@ -13,7 +13,7 @@ from app.health.value_set import ValueSet
 from app.methods.ranks import steps_to_levels
 
 MARK = "DROP-DOWN ANSWERS ALONE"
-"""Opens the caveat. Files, archives and saved sets all keep that, so the set is known wherever it turns up."""
+"""Opens the caveat. Files, archives and saved sets keep that, so the set is known wherever it turns up."""
 
 AS_FITTED = "As fitted"
 # The very smallest estimate is partly noise, and would end the line too soon.

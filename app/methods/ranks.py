@@ -125,12 +125,14 @@ def _evaluate(block: _Block, theta: Floats) -> Evaluation:
     return Evaluation(height, np.pad(scores, ((0, 0), missing)), np.pad(information, missing))
 
 
-def _fit(blocks: list[_Block], names: tuple[str, ...], ridge: Floats) -> Estimate:
+def _fit(
+    blocks: list[_Block], names: tuple[str, ...], ridge: Floats, start: Floats | None = None
+) -> Estimate:
     def evaluate(theta: Floats) -> Evaluation:
         heights, scores, informations = zip(*(_evaluate(block, theta) for block in blocks), strict=True)
         return Evaluation(sum(heights), np.concatenate(scores), np.sum(informations, axis=0))
 
-    theta, found = maximise(evaluate, np.zeros(len(names)), names, ridge)
+    theta, found = maximise(evaluate, np.zeros(len(names)) if start is None else start, names, ridge)
     person = np.concatenate([block.person for block in blocks])
     return Estimate(
         names, theta, clustered(found, person, ridge), found.log_likelihood, len(np.unique(person))
@@ -156,8 +158,23 @@ def steps_to_levels(instrument: Instrument) -> Floats:
     return np.asarray(np.tril(dimension[:, None] == dimension), dtype=float)
 
 
-def fit_ranks(rankings: Rankings, weights: Floats | None = None, prior_sd: float = 5.0) -> Estimate:
-    """The levels, then dead if ranked, then the Drop-Down scale in a joint fit. `weights` is (people,)."""
+def ranking_scores(rankings: Rankings, estimate: Estimate) -> tuple[Floats, Indices]:
+    """The unweighted (r, K) scores of the rankings other than Drop-Down answers, and (r,) whose they are."""
+    x = dummies(rankings.instrument.level_counts, rankings.states)
+    if DEAD in estimate.names:
+        x = np.column_stack([x, rankings.dead])
+    blocks = _blocks(rankings, x, np.ones(len(rankings.respondents)), ~rankings.drop_down)
+    scores = [_evaluate(block, estimate.theta[: x.shape[1]]).scores for block in blocks]
+    return np.concatenate(scores), np.concatenate([block.person for block in blocks])
+
+
+def fit_ranks(
+    rankings: Rankings, weights: Floats | None = None, prior_sd: float = 5.0, near: Estimate | None = None
+) -> Estimate:
+    """The levels, then dead if ranked, then the Drop-Down scale in a joint fit. `weights` is (people,).
+
+    `near` is a fit of much the same rankings, from which the search starts.
+    """
     if not (rankings.sizes > 1).any():
         raise TooLittleData("There are no rankings of two or more states.")
     instrument, drops = rankings.instrument, rankings.drop_down
@@ -168,7 +185,8 @@ def fit_ranks(rankings: Rankings, weights: Floats | None = None, prior_sd: float
         steps = steps_to_levels(instrument)
         to_levels = np.column_stack([steps, steps.sum(axis=1)])
         blocks = _blocks(rankings, x @ to_levels, weights, drops)
-        found = _fit(blocks, (*names, "common step"), np.full(len(names) + 1, prior_sd**-2))
+        start = np.linalg.pinv(to_levels) @ near.theta if near and near.names == names else None
+        found = _fit(blocks, (*names, "common step"), np.full(len(names) + 1, prior_sd**-2), start)
         return replace(
             found,
             names=names,
@@ -181,4 +199,4 @@ def fit_ranks(rankings: Rankings, weights: Floats | None = None, prior_sd: float
     blocks, ridge = _blocks(rankings, x, weights, ~drops), np.zeros(len(names))
     if ordered_drops := _blocks(rankings, x, weights, drops, drops=True):
         names, ridge = (*names, DROP_SCALE), np.r_[ridge, _SCALE_PRECISION]
-    return _fit(blocks + ordered_drops, names, ridge)
+    return _fit(blocks + ordered_drops, names, ridge, near.theta if near and near.names == names else None)

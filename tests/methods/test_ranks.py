@@ -93,7 +93,7 @@ def test_drop_down_alone_recovers_the_order_of_steps_and_says_what_it_cannot():
     result = ranks_result(patients(3000), CS_BASE, RankOptions())
     assert spearmanr(steps(result.value_set.coefficients), steps(TRUTH.coefficients)).statistic > 0.95
     assert "DROP-DOWN ANSWERS ALONE" in result.warnings[0] and result.value_set.caveat
-    assert np.abs(result.value_set.coefficients).max() < 100 and len(result.variants) == 3
+    assert np.abs(result.value_set.coefficients).max() < 100 and len(result.variants) == 5
 
 
 @pytest.mark.slow

@@ -26,6 +26,7 @@ from app.tables.table import Conventions, Table
 from app.tables.writers import chunks
 
 TOLERANCE = 1e-6
+_WITHDRAWN = "intervals_withdrawn"
 
 _README = """All that made one result of Qalibrate {version}. To compute it again and compare:
 
@@ -111,15 +112,56 @@ def read_archive(source: Source) -> tuple[Recipe, Json]:
         raise InputError(f"{source.name}: is not a whole Qalibrate archive") from None
 
 
+def _interval_paths(recorded: Any, found: Any, path: str = "") -> Iterator[str]:
+    if isinstance(recorded, dict) and isinstance(found, dict):
+        for name in recorded.keys() & found.keys():
+            if name in ("low", "high", "se") and found[name] is None and isinstance(recorded[name], float):
+                yield f"{path}{name}"
+            else:
+                yield from _interval_paths(recorded[name], found[name], f"{path}{name}.")
+    elif isinstance(recorded, list) and isinstance(found, list):
+        for index, pair in enumerate(zip(recorded, found, strict=False)):
+            yield from _interval_paths(*pair, f"{path}{index}.")
+
+
+def withdrawn(recorded: Json, found: Json) -> set[str]:
+    """The paths of interval ends and errors that an older release gave, and that this one declines to give.
+
+    The result computed now decides this, so nothing written into a record can exempt its other figures.
+    """
+    if _WITHDRAWN not in found or _WITHDRAWN in recorded:
+        return set()
+    return set(_interval_paths(recorded, found))
+
+
+def withdrawal_notice(recorded: Json, found: Json) -> str:
+    """Empty if every recorded figure was compared."""
+    if not (paths := withdrawn(recorded, found)):
+        return ""
+    return (
+        f"{len(paths):,} standard errors and ends of intervals in the archive are withdrawn, and were not "
+        f"compared. {found[_WITHDRAWN]} Do not report them."
+    )
+
+
 def differences(recorded: Any, found: Any, path: str = "") -> Iterator[str]:
+    """Where a recorded figure is not what was found, apart from withdrawn intervals."""
+    whole = not path and isinstance(recorded, dict) and isinstance(found, dict)
+    exempt = withdrawn(recorded, found) if whole else set()
+    return (
+        line for line in _differences(recorded, found, path) if line.partition(": recorded ")[0] not in exempt
+    )
+
+
+def _differences(recorded: Any, found: Any, path: str = "") -> Iterator[str]:
     """Where a recorded number or entry is not what was found. What a later version adds does not count."""
     if isinstance(recorded, dict) and isinstance(found, dict):
         for name in recorded:
             if path or name not in ("version", "warnings", "warning_topics", "assumptions", "mapping"):
-                yield from differences(recorded[name], found.get(name), f"{path}.{name}".lstrip("."))
+                yield from _differences(recorded[name], found.get(name), f"{path}.{name}".lstrip("."))
     elif isinstance(recorded, list) and isinstance(found, list) and len(recorded) == len(found):
         for index, pair in enumerate(zip(recorded, found, strict=True)):
-            yield from differences(*pair, f"{path}.{index}")
+            yield from _differences(*pair, f"{path}.{index}")
     elif isinstance(recorded, int | float) and isinstance(found, int | float):
         if not math.isclose(recorded, found, rel_tol=TOLERANCE, abs_tol=TOLERANCE):
             yield f"{path}: recorded {recorded}, now {found}"

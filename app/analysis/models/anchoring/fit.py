@@ -13,7 +13,10 @@ from app.health.states import Floats, States, sum_terms
 from app.health.value_set import ValueSet
 from app.methods.anchoring import Estimator, Positions, Tally, Verdicts, dead_coefficient
 from app.methods.bootstrap import interval
+from app.methods.common_step import across_range, common_step_variants, rests_on_prior
+from app.methods.prediction import HeldOut, Shares
 from app.methods.ranks import Flags, Rankings
+from app.methods.verdict_checks import check_verdicts
 from app.model import Frozen, Seed
 from app.tables.ranks import read_dead
 from app.tables.table import Table
@@ -75,7 +78,13 @@ class AnchorFit:
     """Each person's latent value of dead, where the answers are positions and not verdicts."""
     states_below_zero: int
     variants: Mapping[str, ValueSet]
-    """The latent set under other priors, each anchored anew."""
+    """The latent set under other assumptions, each anchored anew."""
+    unanchored: Sequence[str]
+    """The variants on which the strategy finds no dead."""
+    across: Floats | None
+    """(B, P) anchored sets over the range of the common step. None unless the set is from Drop-Down alone."""
+    predictions: tuple[Shares, HeldOut | None] | None
+    """Of the verdicts, by a logistic curve on latent value."""
     reported: States | None
     notes: Sequence[str]
 
@@ -153,6 +162,14 @@ def _draws(latent: ValueSet, anchor: _Anchor, options: AnchorOptions) -> Floats:
     return anchor.tally.resampled(statistic, options.resamples, options.seed)
 
 
+def _anchored_across(latent: ValueSet, anchor: _Anchor) -> Floats:
+    sets = across_range(latent)
+    tally = anchor.tally.counts
+    dead = anchor.estimator(sets, np.broadcast_to(tally, (len(sets), len(tally))))
+    usable = np.isfinite(dead) & (dead < 0)
+    return np.asarray(sets[usable] / -dead[usable, None])
+
+
 def _latent_verdicts(verdicts: Verdicts, latent: ValueSet, options: AnchorOptions) -> LatentVerdicts:
     values = sum_terms(verdicts.counts, latent.coefficients, verdicts.states)
     severe = verdicts.severe(options.least_level)
@@ -167,7 +184,10 @@ def fit_anchor(
     reported: States | None = None,
     variants: Mapping[str, ValueSet] | None = None,
 ) -> AnchorFit:
-    """`reported` are patients' own states, and `variants` the latent set under other priors."""
+    """`reported` are patients' own states, and `variants` the latent set under other assumptions.
+
+    A set from Drop-Down answers alone needs none: they follow from its coefficients, and replace intervals.
+    """
     if not latent.additive:
         raise InputError(f"'{latent.name}' has terms beyond its levels, so it cannot be anchored again")
     instrument = latent.instrument
@@ -185,7 +205,11 @@ def fit_anchor(
     value_set = ValueSet(instrument, latent.coefficients / -dead)
     dead_interval = (np.nan, np.nan)
     usable_resamples = None
-    if options.resamples > 1 and anchor.tally.people != 1:
+    on_prior = rests_on_prior(latent)
+    variants = common_step_variants(latent) if on_prior else variants or latent.variants
+    dead_by_variant = {name: anchor.at(variant) for name, variant in variants.items()}
+    judged = None if verdicts is None else _latent_verdicts(verdicts, latent, options)
+    if options.resamples > 1 and anchor.tally.people != 1 and not on_prior:
         draws = _draws(latent, anchor, options)
         usable = np.isfinite(draws[:, -1]) & (draws[:, -1] < 0)
         usable_resamples = float(usable.mean())
@@ -204,13 +228,17 @@ def fit_anchor(
         usable_resamples=usable_resamples,
         respondents=anchor.tally.people,
         excluded=excluded,
-        verdicts=None if verdicts is None else _latent_verdicts(verdicts, latent, options),
+        verdicts=judged,
         positions=answers.values(latent.coefficients) if isinstance(answers, Positions) else None,
         states_below_zero=Distribution.of(value_set).count_below(0),
         variants={
-            name: ValueSet(instrument, variant.coefficients / -anchor.at(variant))
-            for name, variant in (variants or {}).items()
+            name: ValueSet(instrument, variants[name].coefficients / -at, name=name)
+            for name, at in dead_by_variant.items()
+            if not np.isnan(at)
         },
+        unanchored=[name for name, at in dead_by_variant.items() if np.isnan(at)],
+        across=_anchored_across(latent, anchor) if on_prior else None,
+        predictions=check_verdicts(judged.verdicts, judged.values, options.seed) if judged else None,
         reported=reported,
         notes=table.notes,
     )

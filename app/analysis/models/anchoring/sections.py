@@ -3,8 +3,11 @@
 from app.analysis.models.anchoring.charts import position_chart, verdict_chart
 from app.analysis.models.anchoring.fit import AnchorFit
 from app.analysis.models.dead.views import verdict_grid
-from app.analysis.report.result import Block, Facts, Grid, Section, between, fixed
-from app.analysis.report.value_set_views import coefficient_grid, state_section, variants_grid
+from app.analysis.models.ranks import ranges
+from app.analysis.models.ranks.states import state_sections
+from app.analysis.report.fit_checks import fit_check_blocks
+from app.analysis.report.result import Block, Facts, Grid, Prose, Section, between, fixed
+from app.analysis.report.value_set_views import coefficient_grid, variants_grid
 from app.analysis.sample.size import left_out_facts
 
 _TITLES = {
@@ -16,15 +19,28 @@ _TITLES = {
 
 
 def anchor_sections(fit: AnchorFit) -> list[Section]:
-    sections = [
-        Section(_TITLES[fit.strategy], [_facts(fit), coefficient_grid(fit.value_set)]),
-        state_section(fit.value_set, fit.reported),
-        _where_dead_lies(fit),
-    ]
-    if fit.variants:
+    coefficients = coefficient_grid(fit.value_set, "" if fit.across is None else ranges.WITHDRAWN)
+    sections = [Section(_TITLES[fit.strategy], [_facts(fit), coefficients], tab="overview")]
+    if fit.across is not None:
+        sections.append(ranges.range_section(fit.variants, "Each is anchored anew."))
+    elif fit.variants:
         grid = variants_grid(fit.variants, "Each is anchored anew.")
-        sections.append(Section("The effect of the prior", [grid], printed=True))
+        sections.append(Section("Under other assumptions", [grid], printed=True, tab="models"))
+    sections += [*state_sections(fit.value_set, fit.reported), _where_dead_lies(fit)]
+    if fit.predictions:
+        sections.append(_checks(fit, fit_check_blocks(*fit.predictions)))
     return sections
+
+
+def _checks(fit: AnchorFit, blocks: list[Block]) -> Section:
+    about = (
+        "Whatever the strategy, a logistic curve on latent value predicts whether a state is judged worse "
+        "than dead, which counts as the first side."
+    )
+    if fit.respondents is None:
+        about += " Counts do not say who answered, so nobody can be held out."
+        blocks = [block for block in blocks if not isinstance(block, Prose)]
+    return Section("Checks of fit", [Prose(about), *blocks], tab="models")
 
 
 def _facts(fit: AnchorFit) -> Facts:
@@ -48,4 +64,4 @@ def _where_dead_lies(fit: AnchorFit) -> Section:
         blocks.append(verdict_grid(judged.verdicts, judged.severe, judged.values, judged.in_window))
     if fit.positions is not None:
         blocks.append(position_chart(fit.positions, fit.dead))
-    return Section("Where dead lies", blocks)
+    return Section("Where dead lies", blocks, tab="answers")

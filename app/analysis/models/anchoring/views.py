@@ -1,12 +1,16 @@
 """How an anchored value set is shown."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
+from app.analysis.models.anchoring.cautions import anchor_assumptions, anchor_warnings
 from app.analysis.models.anchoring.fit import AnchorFit, AnchorOptions, fit_anchor
 from app.analysis.models.anchoring.sections import anchor_sections
-from app.analysis.report.result import Result, coefficients_json, fixed, provenance
-from app.analysis.report.value_set_views import disorder_warnings, value_set_downloads
+from app.analysis.models.ranks import ranges
+from app.analysis.report.fit_checks import fit_check_json
+from app.analysis.report.result import Download, Result, coefficients_json, fixed, provenance
+from app.analysis.report.value_set_views import value_set_downloads
 from app.analysis.report.views import Views
+from app.analysis.sample.size import left_out_facts
 from app.health.states import States
 from app.health.value_set import ValueSet
 from app.survey.context import Json
@@ -41,23 +45,19 @@ def _json(fit: AnchorFit) -> Json:
     }
     if fit.verdicts:
         data["states_in_window"] = int(fit.verdicts.in_window.sum())
+    if fit.predictions:
+        data |= fit_check_json(*fit.predictions)
+    if fit.across is not None:
+        data["coefficients"] = ranges.with_empty_intervals(data["coefficients"])
+        data |= ranges.range_json(fit.variants)
     return data
 
 
-def _interval_warnings(fit: AnchorFit) -> Iterator[str]:
-    if fit.usable_resamples is None:
-        return
-    if fit.latent.draws is None and fit.latent.se is not None:
-        yield "The latent set has errors but no draws, so its coefficients are taken as independent."
-    elif fit.latent.draws is None:
-        yield "The latent set has no errors or draws, so the intervals carry only the anchor's uncertainty."
-    if fit.usable_resamples < 0.975:
-        yield (
-            f"{1 - fit.usable_resamples:.0%} of the resamples gave no position of dead, so the intervals "
-            "are too narrow."
-        )
-    if fit.respondents is None and fit.value_set.draws is not None:
-        yield "Counts do not say who answered, so each verdict is resampled as if it were independent."
+def _downloads(fit: AnchorFit) -> dict[str, Download]:
+    downloads = value_set_downloads(fit.value_set)
+    if fit.across is None:
+        return downloads
+    return ranges.range_downloads(downloads, fit.value_set, fit.variants, fit.across)
 
 
 def _methods_text(fit: AnchorFit) -> str:
@@ -66,6 +66,9 @@ def _methods_text(fit: AnchorFit) -> str:
         f"The latent coefficients ({fit.latent.name}) were divided by the size of dead's latent value, "
         f"{fixed(fit.dead)}: {strategy}."
     )
+    text += "".join(f" {label} ({count})." for label, count in left_out_facts(fit.excluded))
+    if fit.across is not None:
+        return text + ranges.METHODS_TEXT
     if fit.value_set.draws is None:
         return text
     text += (
@@ -81,9 +84,11 @@ VIEWS: Views[AnchorFit] = Views(
     title=lambda fit: "Anchored value set",
     json=_json,
     sections=anchor_sections,
-    warnings=lambda fit: [*fit.notes, *disorder_warnings(fit.value_set), *_interval_warnings(fit)],
+    warnings=anchor_warnings,
+    assumptions=anchor_assumptions,
+    variants=lambda fit: fit.variants,
     methods_text=_methods_text,
-    downloads=lambda fit: value_set_downloads(fit.value_set),
+    downloads=_downloads,
     value_set=lambda fit: fit.value_set,
     caveat=lambda fit: fit.latent.caveat,
 )
@@ -96,5 +101,5 @@ def anchor_result(
     reported: States | None = None,
     variants: Mapping[str, ValueSet] | None = None,
 ) -> Result:
-    """`reported` are patients' own states, and `variants` the latent set under other priors."""
+    """`reported` are patients' own states, and `variants` the latent set under other assumptions."""
     return VIEWS.result(fit_anchor(latent, table, options, reported, variants))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.analysis.models.dead.fit import DeadFit, fit_dead
-from app.analysis.report.result import Facts, Grid, Result, Section, fixed, provenance, share
+from app.analysis.report.result import Facts, Grid, Result, Section, Tab, fixed, provenance, share
 from app.analysis.report.views import Views
 from app.analysis.sample.size import left_out_facts
 from app.health.instrument import Instrument, state_code
@@ -52,19 +52,21 @@ def verdict_grid(
     )
 
 
-def verdict_section(verdicts: Verdicts) -> Section:
+def verdict_section(verdicts: Verdicts, tab: Tab = "answers") -> Section:
     facts = [("Comparisons with dead", f"{verdicts.shown.sum():,.0f}")]
     facts.append(("Judged worse than dead", share(verdicts.worse.sum(), verdicts.shown.sum())))
-    return Section("States worse than dead", [Facts(facts), verdict_grid(verdicts, verdicts.severe(None))])
+    return Section(
+        "States worse than dead", [Facts(facts), verdict_grid(verdicts, verdicts.severe(None))], tab=tab
+    )
 
 
 def _sections(fit: DeadFit) -> list[Section]:
     if isinstance(fit.answers, Verdicts):
-        return [verdict_section(fit.answers)]
+        return [verdict_section(fit.answers, "overview")]
     people = len(fit.answers.stretch)
     above = int((fit.answers.stretch > 1).sum())
     facts = [("People", f"{people:,}"), ("Put the worst state above dead", share(above, people))]
-    return [Section("Position of dead", [Facts(facts + left_out_facts(fit.excluded))])]
+    return [Section("Position of dead", [Facts(facts + left_out_facts(fit.excluded))], tab="overview")]
 
 
 VIEWS: Views[DeadFit] = Views(
@@ -72,6 +74,9 @@ VIEWS: Views[DeadFit] = Views(
     json=lambda fit: provenance("dead", fit.options) | {"excluded": fit.excluded},
     sections=_sections,
     warnings=lambda fit: fit.notes,
+    assumptions=lambda fit: [
+        "The people who answered represent the population whose view of dead is wanted."
+    ],
 )
 
 

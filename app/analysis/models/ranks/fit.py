@@ -15,7 +15,15 @@ from app.health.instrument import Instrument
 from app.health.states import States
 from app.health.value_set import ValueSet
 from app.methods.anchoring import Verdicts
+from app.methods.common_step import common_step_variants
 from app.methods.likelihood import Estimate
+from app.methods.prediction import HeldOut, Shares
+from app.methods.rank_checks import (
+    Dependence,
+    barely_identified,
+    check_predictions,
+    differences_between_people,
+)
 from app.methods.ranks import DEAD, DROP_SCALE, Rankings, fit_ranks, needs_prior
 from app.tables.ranks import read_rankings
 from app.tables.table import Table
@@ -43,7 +51,12 @@ class RanksFit:
     rests_on_prior: bool
     """Drop-Down answers alone give the order of the steps, and not their sizes."""
     variants: Mapping[str, ValueSet]
-    """The latent set under other priors, where it rests on one."""
+    """The latent set with other common steps, where it rests on a prior."""
+    samples: int
+    predictions: tuple[Shares, HeldOut | None] | None
+    """None where nobody chose between two states, as with single drops."""
+    dependence: Mapping[str, Dependence]
+    weak_levels: Sequence[str]
     subgroups: SubgroupFits | None
     notes: Sequence[str]
 
@@ -72,6 +85,11 @@ def _latent(instrument: Instrument, estimate: Estimate, seed: int) -> ValueSet:
     size = len(instrument.parameters)
     latent = ValueSet(instrument, estimate.theta[:size], anchored=False)
     return latent.with_covariance(estimate.covariance[:size, :size], seed)
+
+
+def _without_intervals(instrument: Instrument, estimate: Estimate, seed: int) -> ValueSet:
+    """For a fit whose covariance is mostly its prior's."""
+    return ValueSet(instrument, estimate.theta, anchored=False)
 
 
 def _anchored(instrument: Instrument, estimate: Estimate, seed: int) -> ValueSet:
@@ -113,16 +131,12 @@ def fit_rankings(
     weights = None if more else sample.weights
     estimate = fit_ranks(rankings, weights, options.prior_sd)
     has_dead = DEAD in estimate.names
-    scaled = _anchored if has_dead else _latent
-    latent = _latent(instrument, estimate, options.seed)
+    rests_on_prior = needs_prior(rankings)
+    unscaled = _without_intervals if rests_on_prior else _latent
+    scaled = _anchored if has_dead else unscaled
+    latent = unscaled(instrument, estimate, options.seed)
     value_set = scaled(instrument, estimate, options.seed)
     unused = _unused(rankings)
-    rests_on_prior = needs_prior(rankings)
-    variants = {}
-    if rests_on_prior:
-        for sd in (options.prior_sd / 5, options.prior_sd, options.prior_sd * 5):
-            coefficients = fit_ranks(rankings, weights, sd).theta
-            variants[f"Prior SD {sd:g}"] = ValueSet(instrument, coefficients, anchored=False)
 
     def fit_subgroup(members: Members, seed: int) -> ValueSet:
         theirs = rankings.select(members[rankings.person])
@@ -140,7 +154,11 @@ def fit_rankings(
         verdicts=Verdicts.of_rankings(rankings) if has_dead else None,
         drops=Drops.of(rankings),
         rests_on_prior=rests_on_prior,
-        variants=variants,
+        variants=common_step_variants(latent) if rests_on_prior else {},
+        samples=1 + len(more),
+        predictions=check_predictions(rankings, estimate, weights, options.prior_sd, options.seed),
+        dependence=differences_between_people(rankings, estimate),
+        weak_levels=barely_identified(rankings, estimate, by_errors=not rests_on_prior),
         subgroups=fit_subgroups(sample, value_set, fit_subgroup),
         notes=table.notes,
     )

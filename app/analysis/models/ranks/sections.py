@@ -1,27 +1,29 @@
 """The tables of a rank-ordered logit."""
 
 from app.analysis.models.dead.views import verdict_section
+from app.analysis.models.ranks import ranges
+from app.analysis.models.ranks.cautions import ASPECTS
 from app.analysis.models.ranks.fit import RanksFit
+from app.analysis.models.ranks.states import state_sections
+from app.analysis.report.fit_checks import fit_check_blocks
 from app.analysis.report.precision import precision_sections
-from app.analysis.report.result import Facts, Grid, Section, fixed, share
+from app.analysis.report.result import Facts, Grid, Prose, Section, fixed, share
 from app.analysis.report.value_set_views import (
     coefficient_grid,
     decrement_chart,
-    state_section,
-    variants_grid,
 )
 from app.analysis.sample.size import left_out_facts
 from app.analysis.sample.subgroups import subgroup_sections
-from app.health.value_set import ValueSet
 
 
 def ranks_sections(fit: RanksFit) -> list[Section]:
-    coefficients = coefficient_grid(fit.latent, "Errors are clustered by respondent.")
+    note = ranges.WITHDRAWN if fit.rests_on_prior else "Errors are clustered by respondent."
     return [
-        Section("Rank-ordered logit", [_facts(fit), coefficients]),
+        Section("Rank-ordered logit", [_facts(fit), coefficient_grid(fit.latent, note)], tab="overview"),
         *subgroup_sections(fit.subgroups),
-        *_value_sections(fit),
         *_prior_sections(fit),
+        *_value_sections(fit),
+        *_check_sections(fit),
         *_drop_sections(fit),
         *fit.sample.sections,
         *precision_sections(fit.value_set, fit.estimate.clusters),
@@ -44,12 +46,12 @@ def _facts(fit: RanksFit) -> Facts:
 
 def _value_sections(fit: RanksFit) -> list[Section]:
     if fit.verdicts is None:
-        return [state_section(fit.latent)]
+        return state_sections(fit.latent)
     anchored = coefficient_grid(fit.value_set, "Delta-method intervals.")
     return [
-        Section("Anchored on the dead coefficient", [anchored], printed=True),
+        Section("Anchored on the dead coefficient", [anchored], printed=True, tab="overview"),
         Section("On the latent scale", [decrement_chart([fit.latent], "latent", "Latent decrement")]),
-        state_section(fit.value_set, fit.reported),
+        *state_sections(fit.value_set, fit.reported),
         verdict_section(fit.verdicts),
     ]
 
@@ -57,12 +59,35 @@ def _value_sections(fit: RanksFit) -> list[Section]:
 def _prior_sections(fit: RanksFit) -> list[Section]:
     if not fit.variants:
         return []
-    worst_at_zero = {
-        name: ValueSet(variant.instrument, variant.coefficients / (1 - variant.worst))
-        for name, variant in fit.variants.items()
-    }
     note = "For this table the worst state is put at 0. Anchor the set to see its real values."
-    return [Section("The effect of the prior", [variants_grid(worst_at_zero, note)], printed=True)]
+    return [ranges.range_section(ranges.worst_at_zero(fit.variants), note)]
+
+
+def _check_sections(fit: RanksFit) -> list[Section]:
+    sections = []
+    if fit.predictions:
+        about = Prose(
+            "Each ranking is taken apart into the pairs that it puts in order. A patient's own state is left "
+            "out, since its last place is no choice."
+        )
+        sections.append(Section("Checks of fit", [about, *fit_check_blocks(*fit.predictions)], tab="models"))
+    if fit.dependence:
+        rows = [
+            (
+                ASPECTS[name].capitalize(),
+                fixed(one.inflation, 2),
+                fixed(one.z, 1),
+                "yes" if one.marked else "no",
+            )
+            for name, one in fit.dependence.items()
+        ]
+        note = (
+            "The ratio is the variance of each person's summed scores over what like-minded people would "
+            "give, so it is near 1 where the model holds."
+        )
+        grid = Grid("Differences between people", ("In", "Variance ratio", "z", "People differ"), rows, note)
+        sections.append(Section("Are people like-minded?", [grid], tab="quality"))
+    return sections
 
 
 def _drop_sections(fit: RanksFit) -> list[Section]:
@@ -88,4 +113,6 @@ def _drop_sections(fit: RanksFit) -> list[Section]:
             ]
         )
     header = ("Attribute", "Have a problem", "Dropped it", "Dropped it first")
-    return [Section("Drop-Down", [Facts(facts), Grid("What hinders people most", header, rows)])]
+    return [
+        Section("Drop-Down", [Facts(facts), Grid("What hinders people most", header, rows)], tab="answers")
+    ]

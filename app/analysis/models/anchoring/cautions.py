@@ -1,0 +1,77 @@
+"""What an anchored set warns of, and what it has to assume."""
+
+from collections.abc import Iterator
+
+from app.analysis.models.anchoring.fit import AnchorFit
+from app.analysis.models.ranks import ranges
+from app.analysis.report.cautions import Topic, Weight
+from app.analysis.report.value_set_views import disorder_warnings
+
+LATENT_ERRORS = Topic("latent-errors", Weight.DOUBTFUL)
+"""The latent set came without draws, so the intervals carry its uncertainty roughly or not at all."""
+LOST_RESAMPLES = Topic("lost-resamples", Weight.MISLEADING)
+"""Some resamples gave no position of dead. They are the extreme ones, so the intervals are too narrow."""
+BARE_COUNTS = Topic("bare-counts", Weight.DOUBTFUL)
+"""Counts of verdicts do not say who answered, so the intervals treat each one as independent."""
+PARTIAL_RANGE = Topic("partial-range", Weight.MISLEADING)
+"""Some of the sets that Drop-Down answers allow could not be anchored, so the range shown is too narrow."""
+UNUSED_DRAWS = Topic("unused-draws", Weight.NOTE)
+"""The latent set rests on a prior, so its errors and draws were not carried into the anchored set."""
+
+
+def anchor_warnings(fit: AnchorFit) -> list[str]:
+    return [*fit.notes, *_range_warnings(fit), *disorder_warnings(fit.value_set), *_interval_warnings(fit)]
+
+
+def _range_warnings(fit: AnchorFit) -> Iterator[str]:
+    if fit.across is None:
+        return
+    yield ranges.range_warning(fit.variants, ", each anchored anew")
+    if fit.unanchored:
+        yield PARTIAL_RANGE.warning(
+            f"No position of dead was found for: {', '.join(fit.unanchored)}. The range is therefore too "
+            "narrow. Try another strategy."
+        )
+    if fit.latent.draws is not None or fit.latent.se is not None:
+        yield UNUSED_DRAWS.warning(
+            "The latent set's errors and draws were not used, since it rests on a prior. Use the range."
+        )
+
+
+def _interval_warnings(fit: AnchorFit) -> Iterator[str]:
+    if fit.usable_resamples is None:
+        return
+    if fit.latent.draws is None and fit.latent.se is not None:
+        yield LATENT_ERRORS.warning(
+            "The latent set has errors but no draws, so its coefficients are taken as independent. "
+            "Give its draws too, if you have them."
+        )
+    elif fit.latent.draws is None:
+        yield LATENT_ERRORS.warning(
+            "The latent set has no errors or draws, so the intervals carry only the anchor's uncertainty. "
+            "Give its draws, or say so beside the intervals."
+        )
+    if fit.usable_resamples < 0.975:
+        yield LOST_RESAMPLES.warning(
+            f"{1 - fit.usable_resamples:.0%} of the resamples gave no position of dead, so the intervals "
+            "are too narrow. Try another strategy, or collect more answers."
+        )
+    if fit.respondents is None and fit.value_set.draws is not None:
+        yield BARE_COUNTS.warning(
+            "Counts do not say who answered, so each verdict is resampled as if it were independent. "
+            "Use each person's rankings, if you have them."
+        )
+
+
+def anchor_assumptions(fit: AnchorFit) -> list[str]:
+    assumptions = [
+        "The people who placed dead value the states as the latent set does, and represent the population "
+        "that the set is meant for."
+    ]
+    if fit.strategy == "division":
+        assumptions.append("Dead lies among the severe states that were shown.")
+    elif fit.strategy != "search":
+        assumptions.append(
+            "The logistic curve holds as far as dead, even where that is beyond the states shown."
+        )
+    return assumptions if fit.across is None else [*assumptions, ranges.ASSUMPTION]
