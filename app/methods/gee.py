@@ -67,6 +67,12 @@ def fit_gee(x: Floats, y: Floats, cluster: NDArray[np.intp], kind: Correlation =
 
 def robust_covariance(fit: Gee, gradient: Floats, cluster: NDArray[np.intp]) -> Floats:
     """The sandwich. `gradient` (n, K) is that of the fitted values: for a linear model, its terms."""
+    half = influences(fit, gradient, cluster)
+    return np.asarray(half @ half.T)
+
+
+def influences(fit: Gee, gradient: Floats, cluster: NDArray[np.intp]) -> Floats:
+    """(K, G): how far each cluster moves each estimate."""
     design = _Design(gradient, cluster)
     shrunk = design.shrunk(fit.correlation)
     scores = (
@@ -74,4 +80,4 @@ def robust_covariance(fit: Gee, gradient: Floats, cluster: NDArray[np.intp]) -> 
         - shrunk * np.bincount(cluster, fit.residuals)[:, None]
     )
     half = np.linalg.solve(design.products - shrunk.T @ design.sums, scores.T) / design.scale[:, None]
-    return np.asarray(half @ half.T)
+    return np.asarray(half)

@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from app.analysis.report.cautions import Topic, Weight
 from app.analysis.sample.filters import group_name, groups, matching
 from app.analysis.trials.score.fit import check_on_qaly_scale
 from app.analysis.trials.survival.fit import QalyFit, fit_qalys
+from app.analysis.trials.ttd.censoring import Censoring
 from app.analysis.trials.ttd.options import MODELS, TtdOptions
 from app.analysis.trials.ttd.scenarios import ScenarioFit, fit_model, fit_scenario
 from app.errors import InputError, TooLittleData
@@ -16,7 +18,12 @@ from app.methods.ttd import DAYS_IN_YEAR, Assessments, Form, Model, ModelName, S
 from app.tables.table import Table
 from app.tables.trials import Trial, read_trial
 
-_LEFT_OUT = {
+ASSESSMENTS_LEFT_OUT = Topic("assessments-left-out", Weight.DOUBTFUL)
+"""Assessments without a utility or a time to death, or dated after death, are not in the fit."""
+DAY_ADDED = Topic("day-added", Weight.NOTE)
+"""One day was added to every time to death, since some are 0 and have no logarithm."""
+
+LEFT_OUT = {
     "after_death": "dated after death",
     "after_last_alive": "dated after the last day known alive",
     "no_time_to_death": "without a time to death",
@@ -50,6 +57,7 @@ class TtdFit:
     """Why each has no curve."""
     by_value_set: Mapping[str, Model]
     qalys: QalyFit | None
+    censoring: Censoring
 
     @property
     def main(self) -> ScenarioFit:
@@ -70,12 +78,16 @@ class TtdFit:
 def _reading_notes(table: Table, trial: Trial, days_added: int) -> list[str]:
     notes = [*table.notes, *trial.notes]
     for reason, rows in trial.left_out.items():
-        notes.append(f"Assessments {_LEFT_OUT[reason]} are left out: {table.name_rows(rows)}.")
-    if days_added:
-        notes.append(
-            "Some assessments are on the day of death, so the continuous forms add one day to every "
-            "time to death."
+        text = (
+            f"Assessments {LEFT_OUT[reason]} are left out: {table.name_rows(rows)}. Check them in the file."
         )
+        notes.append(ASSESSMENTS_LEFT_OUT.warning(text))
+    if days_added:
+        text = (
+            "Some assessments are on the day of death, so the continuous forms add one day to every "
+            "time to death. Add it too when you use the coefficients."
+        )
+        notes.append(DAY_ADDED.warning(text))
     return notes
 
 
@@ -145,6 +157,7 @@ def fit_ttd(
     chosen = _choose(main, options, notes)
     form = forms[chosen]
     subgroups, failed_subgroups = _subgroups(table, form, main.data, options)
+    with_censored = scenarios["all"] if main.data.died.all() else main
     return TtdFit(
         options=options,
         value_set=value_set,
@@ -158,4 +171,10 @@ def fit_ttd(
         failed_subgroups=failed_subgroups,
         by_value_set=_across_sets(trial, value_set, form, main.data, options) if value_set else {},
         qalys=fit_qalys(main.models[chosen], options, survival),
+        censoring=Censoring.of(
+            with_censored.data,
+            with_censored.models.get(chosen),
+            scenarios["deaths"].models.get(chosen),
+            options.days,
+        ),
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from app.analysis.report.result import provenance
 from app.analysis.trials.survival.qaly_views import qalys_json
+from app.analysis.trials.ttd.censoring_views import censoring_json
 from app.analysis.trials.ttd.fit import TtdFit
 from app.analysis.trials.ttd.options import MODELS
 from app.analysis.trials.ttd.scenarios import ScenarioFit
@@ -54,6 +55,7 @@ def ttd_json(fit: TtdFit) -> Json:
         "model": fit.chosen,
         "predictions": predictions(fit.model),
         "scenarios": {name: _scenario_json(scenario) for name, scenario in fit.scenarios.items()},
+        "censoring": censoring_json(fit.censoring),
         "subgroups": {name: predictions(model) for name, model in fit.subgroups.items()},
         "value_sets": {name: predictions(model) for name, model in fit.by_value_set.items()},
     }

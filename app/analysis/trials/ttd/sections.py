@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from app.analysis.report.result import Facts, Grid, Section, between, fixed
+from app.analysis.report.result import Facts, Grid, Section, between, fixed, share
 from app.analysis.trials.survival.qaly_views import qalys_section
+from app.analysis.trials.ttd.censoring_views import censoring_section
 from app.analysis.trials.ttd.charts import curves_chart, forms_chart, value_sets_chart
 from app.analysis.trials.ttd.fit import TtdFit
 from app.analysis.trials.ttd.options import MODELS
@@ -22,12 +23,18 @@ def ttd_sections(fit: TtdFit) -> list[Section]:
         Section(
             "Coefficients", [_coefficient_grid(fit.main), forms_chart(curves, fit.main.data)], printed=True
         ),
+        censoring_section(fit),
     ]
     if fit.subgroups:
         column = str(fit.options.by)
         chart = curves_chart("subgroups", f"{MODELS[fit.chosen]}, by {column}", fit.subgroups, fit.main.data)
         sections.append(
-            Section("Subgroups", [chart, _prediction_grid(fit, column, fit.subgroups)], printed=True)
+            Section(
+                "Subgroups",
+                [chart, _prediction_grid(fit, column, fit.subgroups)],
+                printed=True,
+                tab="subgroups",
+            )
         )
     if fit.by_value_set and fit.value_set:
         own = fit.value_set.name
@@ -41,6 +48,7 @@ def _summary(fit: TtdFit) -> Section:
     title = MODELS[fit.chosen]
     facts = [
         ("Patients", f"{data.patients:,}"),
+        ("Censored", share(data.select(~data.died).patients, data.patients)),
         ("Assessments", f"{len(data.days):,}"),
         ("Model chosen" if fit.options.model else "Best by common QICu", title),
     ]
@@ -55,6 +63,7 @@ def _summary(fit: TtdFit) -> Section:
             curves_chart("curve", "Utility before death", {title: fit.model}, data),
             Grid("Predictions", ("Days before death", "Utility", "95% interval"), rows),
         ],
+        tab="overview",
     )
 
 

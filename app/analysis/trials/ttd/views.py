@@ -2,73 +2,108 @@
 
 from collections.abc import Iterator
 
-from app.analysis.report.result import Result, fixed
+from app.analysis.report.cautions import Topic, Weight
+from app.analysis.report.result import Result
 from app.analysis.report.views import Views
 from app.analysis.trials.survival.qaly_views import qalys_warnings
+from app.analysis.trials.ttd.censoring_views import censoring_warnings
 from app.analysis.trials.ttd.downloads import ttd_downloads
-from app.analysis.trials.ttd.fit import TtdFit, fit_ttd
+from app.analysis.trials.ttd.fit import LEFT_OUT, TtdFit, fit_ttd
 from app.analysis.trials.ttd.json_view import ttd_json
 from app.analysis.trials.ttd.options import MODELS, TtdOptions
 from app.analysis.trials.ttd.sections import ttd_sections
-from app.health.value_set import Z_95, ValueSet
+from app.health.value_set import ValueSet
 from app.methods.ttd import FOLDS
 from app.tables.table import Table
 
-NOTABLE_GAP = 0.03
+EXTRAPOLATED = Topic("extrapolated-days", Weight.NOTE)
+"""Utility is predicted nearer to death, or further from it, than any assessment lies."""
+OUT_OF_RANGE = Topic("predictions-out-of-range", Weight.DOUBTFUL)
+"""The curve of utility by time to death passes 1 or −1 at a day that was asked for."""
+EMPTY_WEEKS = Topic("empty-weeks", Weight.DOUBTFUL)
+"""A group of weeks before death has no assessments, and was merged with its neighbour."""
+NO_CURVE = Topic("subgroup-without-curve", Weight.DOUBTFUL)
+"""The model of utility by time to death cannot be fitted to a subgroup."""
 
 
 def _beyond_the_data(fit: TtdFit) -> Iterator[str]:
     first = fit.model.data.days.min()
     last = fit.model.data.days.max()
     if outside := [f"{days:g}" for days in fit.options.days if not first <= days <= last]:
-        yield (
+        yield EXTRAPOLATED.warning(
             f"The assessments lie {first:g} to {last:g} days before death, so the predictions at "
-            f"{', '.join(outside)} days are extrapolated."
+            f"{', '.join(outside)} days are extrapolated. Say so, or ask for other days."
         )
     if any(abs(prediction.utility) > 1 for prediction in fit.predictions(fit.model)):
-        yield "Some predictions are above 1 or below −1, and are not capped. Try another model."
+        yield OUT_OF_RANGE.warning(
+            "Some predictions are above 1 or below −1, and are not capped. Try another model."
+        )
     if fit.model.form.cuts != fit.form.cuts:
-        yield "A group of weeks has no assessments, so it takes its neighbour's utility, also in the QALYs."
-
-
-def _censoring(fit: TtdFit) -> Iterator[str]:
-    """The last day known alive comes before death, so taking it for death flattens the curve."""
-    data, confirmed = fit.main.data, fit.scenarios["deaths"].models.get(fit.chosen)
-    if data.died.all() or confirmed is None:
-        return
-    first, last = confirmed.data.days.min(), confirmed.data.days.max()
-    apart = [
-        (own, other)
-        for own, other in zip(fit.predictions(fit.model), fit.predictions(confirmed), strict=True)
-        if first <= own.days <= last and abs(own.utility - other.utility) > max(NOTABLE_GAP, Z_95 * other.se)
-    ]
-    if apart:
-        own, other = max(apart, key=lambda pair: abs(pair[0].utility - pair[1].utility))
-        yield (
-            f"{1 - data.died.mean():.0%} of the assessments are of censored patients, whose last day known "
-            f"alive was taken as their death. That matters: utility at {own.days:g} days before death is "
-            f"{fixed(own.utility)}, against {fixed(other.utility)} from confirmed deaths alone. Report the "
-            "scenario of confirmed deaths too."
+        yield EMPTY_WEEKS.warning(
+            "A group of weeks has no assessments, so it takes its neighbour's utility, also in the QALYs. "
+            "Choose wider groups."
         )
 
 
 def _warnings(fit: TtdFit) -> list[str]:
     return [
         *fit.notes,
-        *_censoring(fit),
+        *censoring_warnings(fit),
         *_beyond_the_data(fit),
-        *(f"The subgroup {name} has no curve: {cause}." for name, cause in fit.failed_subgroups.items()),
+        *(
+            NO_CURVE.warning(f"The subgroup {name} has no curve: {cause}. Merge it with another.")
+            for name, cause in fit.failed_subgroups.items()
+        ),
         *qalys_warnings(fit.qalys),
     ]
+
+
+def _assumptions(fit: TtdFit) -> list[str]:
+    assumptions = [
+        "Whether an assessment was missed does not depend on the patient's health at the time. If the "
+        "sickest miss theirs, utility near death is too high.",
+        "Patients who live long and those who die early have the same utility at the same time before death.",
+    ]
+    if not fit.main.data.died.all():
+        assumptions.append("Censored patients died soon after their last day known alive.")
+    if fit.censoring.patients:
+        assumptions.append(
+            "Confirmed deaths stand for all patients only if those who were censored decline in the same way."
+        )
+    return assumptions
+
+
+def _who_is_in(fit: TtdFit) -> str:
+    data, options = fit.main.data, fit.options
+    text = f"The analysis used {len(data.days):,} assessments of {data.patients:,} patients. "
+    if fit.excluded:
+        counts = ", ".join(f"{count:,} {LEFT_OUT[reason]}" for reason, count in fit.excluded.items())
+        text += f"Assessments were left out as follows: {counts}. "
+    if options.scenario == "censored":
+        text += f"Follow-up was ended at {options.censor_months:g} months. "
+    if censored := data.select(~data.died).patients:
+        text += (
+            "The last day known alive stood in for the death of censored patients, who were "
+            f"{censored:,} ({censored / data.patients:.0%}). "
+        )
+    elif options.scenario == "censored":
+        text += "Only patients who had died by then were kept. "
+    elif fit.censoring.patients:
+        text += f"Censored patients, who were {fit.censoring.patients:,}, were left out. "
+    if options.scenario == "last_year":
+        text += "Only assessments within 365 days of death were kept. "
+    if fit.days_added:
+        text += "The continuous forms added one day to every time to death. "
+    return text
 
 
 def _methods_text(fit: TtdFit) -> str:
     options = fit.options
     text = f"States were scored with the value set {fit.value_set.name}. " if fit.value_set else ""
+    text += _who_is_in(fit)
     text += (
         "Utility was modelled on days to death (TTD) by Gaussian generalised estimating equations, "
         f"with an {options.correlation} working correlation within patients and robust errors. "
-        "The last day known alive stood in for the death of censored patients. "
         "Models were ranked by QICu under one common dispersion, and by mean absolute error "
         f"in {FOLDS}-fold cross-validation by patient (seed {options.seed}). "
         f"Predictions use the model {MODELS[fit.chosen]}, "
@@ -86,6 +121,7 @@ VIEWS: Views[TtdFit] = Views(
     sections=ttd_sections,
     warnings=_warnings,
     methods_text=_methods_text,
+    assumptions=_assumptions,
     downloads=ttd_downloads,
     caveat=lambda fit: fit.value_set.caveat if fit.value_set else "",
 )
