@@ -34,7 +34,7 @@ class ChoiceQuality:
     random_statistic: float
     """Twice the gain in log likelihood from admitting coin tossers."""
     sides_known: bool
-    """If not, a side is the first or the second alternative of the file."""
+    """If they are unknown or fixed, a side is the first or the second alternative of the file."""
     side_people: int
     """Those with enough choices to show a habit."""
     one_sided: int
@@ -108,10 +108,10 @@ def _mixture(log_likelihoods: Floats) -> tuple[Floats, float]:
 def _first_on_left(choices: Choices) -> tuple[NDArray[np.intp], NDArray[np.bool_], bool]:
     """(n,) 1 where the first side was on the left; (n,) where a habit can show; whether sides are known."""
     answered = choices.first_chosen.ravel() >= 0
-    sides = getattr(choices, "first_left", None)
-    if sides is not None and (sides.ravel()[answered] >= 0).any():
-        left = sides.ravel()[answered]
-        return left.clip(0), left >= 0, True
+    if choices.first_left is not None:
+        left = choices.first_left.ravel()[answered]
+        if {-1, 1} <= set(np.unique(choices.first_left[:, 0]).tolist()):  # A stood on both sides
+            return left.clip(0), left != 0, True
     # Always taking the longer life is a preference, so only choices between equal durations count.
     years = choices.observations[0].years
     left = np.ones(answered.sum(), dtype=np.intp)
