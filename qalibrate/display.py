@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from html import escape
 
+from app.analysis.report.cautions import by_weight
 from app.analysis.report.result import Block, Facts, Grid, Prose, Result, Section
 
 # No text colour is set, so that light and dark themes both keep their contrast.
@@ -42,7 +43,11 @@ def _block_html(block: Block) -> str:
 
 def as_html(result: Result) -> str:
     parts = [f"<h3>{escape(result.title)}</h3>"]
-    parts += [f'<p style="{_WARNING}"><b>Warning:</b> {escape(warning)}</p>' for warning in result.warnings]
+    parts += [
+        f'<p style="{_WARNING}"><b>Warning:</b> {escape(warning)}</p>'
+        for warning in by_weight(result.warnings)
+    ]
+    parts += [f"<p><b>Assumption:</b> {escape(one)}</p>" for one in result.assumptions]
     summary = _summary(result)
     for section in result.sections:
         body = "".join(map(_block_html, section.blocks))
@@ -75,7 +80,8 @@ def _block_lines(block: Block) -> Iterator[str]:
 
 
 def as_text(result: Result) -> str:
-    lines = [result.title, *(f"Warning: {warning}" for warning in result.warnings)]
+    lines = [result.title, *(f"Warning: {warning}" for warning in by_weight(result.warnings))]
+    lines += [f"Assumption: {one}" for one in result.assumptions]
     lines += [
         line for section in _summary(result) for block in section.blocks for line in _block_lines(block)
     ]

@@ -14,11 +14,13 @@ import pandas as pd
 from app.analysis.entry import MAIN_TABLE, Method
 from app.analysis.layouts import method_layout
 from app.analysis.report import result as report
+from app.analysis.report.cautions import by_weight
 from app.analysis.report.value_set_views import value_set_result
 from app.analysis.trials.score.method import SCORE
 from app.analysis.trials.score.views import ScoreOptions, score_result
 from app.errors import InputError
 from app.health import value_set as health
+from app.health.notices import ASSUMPTION, NOTE
 from app.tables.frames import frame_table, sheet_frame
 from app.tables.mapping.stages import read_layout
 from app.tables.reported_states import read_reported
@@ -83,7 +85,13 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._result.warnings)
+        """The heaviest first."""
+        return [str(warning) for warning in by_weight(self._result.warnings)]
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What the figures rest on that these data cannot check."""
+        return list(self._result.assumptions)
 
     @property
     def mapping(self) -> dict[str, Any]:
@@ -229,6 +237,16 @@ class ValueSet:
         return self._set.citation
 
     @property
+    def warnings(self) -> list[str]:
+        """Those of the result that made it, the heaviest first."""
+        said = [one.text for one in self._set.notices if one.weight != ASSUMPTION]
+        return [self._set.caveat, *said] if self._set.caveat else said
+
+    @property
+    def assumptions(self) -> list[str]:
+        return [one.text for one in self._set.notices if one.weight == ASSUMPTION]
+
+    @property
     def anchored(self) -> bool:
         """False for latent coefficients, whose scale has no dead. They score nothing."""
         return self._set.anchored
@@ -250,6 +268,7 @@ class ValueSet:
             raise InputError("These coefficients are on a latent scale. Anchor them on dead first.")
         if self._set.caveat:
             warnings.warn(self._set.caveat, QalibrateWarning, stacklevel=2)
+        self._warn()
         return self._set.value(parse_state(str(state), self._set.instrument))
 
     def score(self, data: pd.DataFrame | pd.Series[Any], *, mapping: MappingLike = None) -> pd.Series[float]:
@@ -271,6 +290,7 @@ class ValueSet:
             raise InputError("this frame does not have one row for each state; use qalibrate.score")
         for warning in score_result(table, None, ScoreOptions(), self._set).warnings:
             warnings.warn(warning, QalibrateWarning, stacklevel=2)
+        self._warn()
         utilities = read_reported(table, self._set.instrument).utilities(self._set)
         return pd.Series(utilities, index=data.index, name="utility")
 
@@ -281,6 +301,12 @@ class ValueSet:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the file that the commands and `load_value_set` read."""
         self._shown().save("value-set", path)
+
+    def _warn(self) -> None:
+        """A bare number has no other place for what weighs more than a note."""
+        for notice in self._set.notices:
+            if notice.weight < NOTE:
+                warnings.warn(notice.text, QalibrateWarning, stacklevel=3)
 
     def _shown(self) -> Result:
         return Result(value_set_result(self._set))

@@ -173,7 +173,7 @@ def _for_model(method: Method, model: Model, settings: Mapping[str, Any]) -> tup
             raise InputError(f"{_flags(changed)} {verb} for --model {other.name}{advice * ('by' in changed)}")
         if changed:
             text = f"Ignored without --model {other.name}: {_flags(changed)}."
-            warnings.append(UNUSED_OPTION.warning(f"{text} Choose that model, or leave them out."))
+            warnings.append(UNUSED_OPTION.warning(text))
     return own, warnings
 
 

@@ -13,6 +13,7 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
+from app.analysis.report.cautions import by_weight
 from app.analysis.report.result import Facts, Grid, Prose, Result
 from app.analysis.run import load_value_set as load_value_set
 from app.analysis.run import read_rows as read_rows
@@ -48,6 +49,12 @@ Where = Annotated[list[str] | None, typer.Option(help="Keep rows such as arm=sel
 
 def warn(message: str) -> None:
     print(f"Warning: {message}", file=sys.stderr)
+
+
+def print_warnings(result: Result) -> None:
+    """The heaviest first."""
+    for warning in by_weight(result.warnings):
+        warn(warning)
 
 
 def print_grid(grid: Grid) -> None:
@@ -93,8 +100,12 @@ def report(
                 print("\n".join(f"  {label}: {value}" for label, value in block.items))
             elif isinstance(block, Prose):
                 print(block.text)
-    for warning in result.warnings:
-        warn(warning)
+        if result.assumptions:
+            print("\nAssumptions that these data cannot check")
+            print("\n".join(f"  {assumption}" for assumption in result.assumptions))
+        if result.methods and result.value_set:
+            print(f"\nMethods\n{result.methods}")
+    print_warnings(result)
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from app.analysis.entry import MAIN_TABLE, Method
 from app.analysis.methods import METHODS
 from app.analysis.report.result import Result
 from app.analysis.run import analyse, input_names, mapping_of
-from app.cli.common import check_outputs, progress_bar, report, save_download, warn
+from app.cli.common import check_outputs, print_warnings, progress_bar, report, save_download
 from app.cli.mapping_flags import as_options, take_mapping
 from app.cli.method_flags import parameters
 from app.tables.mapping.questions import Unsettled
@@ -44,9 +44,8 @@ def _print_table(result: Result, sheet: Sheet, column: str, as_json: bool, saved
         values = [None if isinstance(cell, float) and math.isnan(cell) else cell for cell in cells]
         print(json.dumps(result.json() | {column: values}))
     elif not saved:
-        sys.stdout.writelines(csv_chunks(sheet, for_excel=False))
-    for warning in result.warnings:
-        warn(warning)
+        sys.stdout.writelines(csv_chunks(sheet.with_warnings(), for_excel=False))
+    print_warnings(result)
 
 
 def _run(method: Method, values: dict[str, Any]) -> None:

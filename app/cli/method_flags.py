@@ -60,9 +60,16 @@ def _option_flag(method: Method, name: str, field: FieldInfo, panel: str | None)
     return _flag(method, name, kind, _default(method, name), field.description or "", panel)
 
 
+def _model_flag(method: Method) -> Parameter:
+    described = [f"{one.name}: {one.summary or f'{one.title}.'}" for one in method.further_models]
+    option = typer.Option(help=" ".join(["The model to fit.", *described]))
+    kind: Any = Literal[tuple(method.models)]
+    return _parameter("model", Annotated[kind, option], method.default_model)
+
+
 def _option_flags(method: Method) -> Iterator[Parameter]:
     if method.further_models:
-        yield _flag(method, "model", Literal[tuple(method.models)], method.default_model, "The model to fit.")
+        yield _model_flag(method)
     done = {one.name for one in method.inputs}
     for name, ends in method.command.ranges.items():
         done.update(ends)

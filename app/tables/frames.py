@@ -10,7 +10,7 @@ import pandas as pd
 
 from app.errors import InputError
 from app.tables.reader import clean_cell
-from app.tables.sheet import Sheet
+from app.tables.sheet import WARNINGS, Sheet
 from app.tables.table import Table, cell_text, key
 
 FIRST_ROW = 2
@@ -98,4 +98,7 @@ def frame_table(frame: pd.DataFrame, name: str = "data frame", *, keep_empty_row
 
 def sheet_frame(sheet: Sheet) -> pd.DataFrame:
     rows = ([None if cell == "" else cell for cell in row] for row in sheet.rows())
-    return pd.DataFrame(rows, columns=list(sheet.header))
+    frame = pd.DataFrame(rows, columns=list(sheet.header))
+    if sheet.notices:
+        frame.attrs[WARNINGS] = list(map(str, sheet.notices))
+    return frame

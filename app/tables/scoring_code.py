@@ -18,6 +18,7 @@ LANGUAGES: dict[Language, str] = {"R": "R", "do": "Stata", "py": "Python"}
 def scoring_code(value_set: ValueSet, language: Language) -> str:
     about = [
         f"{value_set.name}: {value_set.instrument.name}. {value_set.citation} {value_set.caveat}",
+        *map(str, value_set.notices),
         f"A state is one digit each for {', '.join(value_set.instrument.dimension_ids)}.",
         f"Written by Qalibrate {__version__}.",
     ]

@@ -11,8 +11,10 @@ from itertools import chain, islice
 from pathlib import Path
 
 from app.errors import InputError
-from app.health.notices import Notice
+from app.health.notices import Notice, as_cell
 from app.tables.table import Table, Variable, cell_text
+
+WARNINGS = "warnings"
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?([eE][+-]?\d+)?")
@@ -59,12 +61,29 @@ class Sheet:
     def with_column(self, name: str, value: object) -> "Sheet":
         return replace(self, header=[*self.header, name], rows=lambda: ([*row, value] for row in self.rows()))
 
+    def with_warnings(self, *, brief: bool = False) -> "Sheet":
+        """In a last column, and only in its first row, so that a long table stays as small as it was."""
+        if not self.warned:
+            return self
+        name = WARNINGS
+        while name in map(str.casefold, self.header):
+            name += "_"
+        cell = as_cell(one._replace(text="see the report.") if brief else one for one in self.notices)
+        return replace(
+            self,
+            header=[*self.header, name],
+            rows=lambda: ([*row, "" if place else cell] for place, row in enumerate(self.rows())),
+            labels={**self.labels, name: "The result's warnings and assumptions, in the first row"},
+            warned=False,
+        )
+
     def codebook(self) -> "Sheet":
         def values(name: str) -> str:
             return "; ".join(f"{code} = {words}" for code, words in self.codes.get(name, {}).items())
 
         header = ("variable", "label", "values")
-        return Sheet(header, lambda: ((name, self.labels.get(name), values(name)) for name in self.header))
+        rows = [(name, self.labels.get(name), values(name)) for name in self.header]
+        return Sheet(header, lambda: [*rows, *((one.heading, one.text, "") for one in self.notices)])
 
     def table(self, name: str) -> Table:
         return Table.of_rows(name, self.header, self.rows())

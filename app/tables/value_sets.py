@@ -12,10 +12,11 @@ import numpy as np
 
 from app.errors import InputError
 from app.health.instrument import Instrument
+from app.health.notices import from_cell
 from app.health.terms import checked_terms
 from app.health.value_set import ValueSet
 from app.tables.opuf import instrument_of_shape
-from app.tables.sheet import Sheet
+from app.tables.sheet import WARNINGS, Sheet
 from app.tables.table import Indices, Table
 
 COLUMNS = ("parameter", "estimate")
@@ -85,7 +86,9 @@ def read_value_set(table: Table, instrument: Instrument) -> ValueSet:
     value_set = ValueSet(instrument, estimates, low, high, se, name=name, caveat=caveat, terms=terms)
     # No published set on the QALY scale comes near −3, and latent coefficients add up to far more.
     latent = table.cells("scale")[0] == "latent" if "scale" in table else value_set.worst < -3
-    return replace(value_set, anchored=not latent)
+    cells = dict.fromkeys(whole.cells(WARNINGS)) if WARNINGS in whole else {}
+    notices = tuple(notice for cell in cells for notice in from_cell(cell))
+    return replace(value_set, anchored=not latent, notices=notices)
 
 
 def instrument_from_parameters(table: Table) -> Instrument:
@@ -126,6 +129,7 @@ def value_set_sheet(value_set: ValueSet) -> Sheet:
 def value_set_table(value_set: ValueSet) -> Table:
     """With all that `read_value_set` needs to give the same set again."""
     sheet = value_set_sheet(value_set)
-    return (sheet.with_column("warning", value_set.caveat) if value_set.caveat else sheet).table(
-        value_set.name
-    )
+    if value_set.caveat:
+        sheet = sheet.with_column("warning", value_set.caveat)
+    sheet = replace(sheet, notices=value_set.notices, warned=bool(value_set.notices))
+    return sheet.with_warnings().table(value_set.name)

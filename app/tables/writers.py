@@ -21,11 +21,14 @@ FORMATS: dict[Format, str] = dict(
 
 EXCEL_ROWS = 1_048_575  # below the header
 EXCEL_CHARACTERS = 32_767
+_MOST_WIDE_ROWS = 20_000
 LABELLED_CELLS = 12_000_000  # these files are built in memory
 
 
 def chunks(sheet: Sheet, kind: Format) -> Iterator[bytes]:
     """Whatever can be refused is refused before the first chunk."""
+    # Stata and SPSS give every row the width of a column's longest text.
+    sheet = sheet.with_warnings(brief=kind in ("dta", "sav") and (sheet.size or 0) > _MOST_WIDE_ROWS)
     if kind == "csv":
         return (chunk.encode() for chunk in csv_chunks(sheet))
     if kind == "json":
@@ -37,7 +40,7 @@ def chunks(sheet: Sheet, kind: Format) -> Iterator[bytes]:
 
 
 def _most_rows(sheet: Sheet, kind: Format) -> float:
-    labelled = LABELLED_CELLS // len(sheet.header)
+    labelled = LABELLED_CELLS // (len(sheet.header) + sheet.warned)
     return {"xlsx": EXCEL_ROWS, "dta": labelled, "sav": labelled}.get(kind, math.inf)
 
 
@@ -60,7 +63,7 @@ def save_sheet(path: Path, sheet: Sheet) -> None:
     """In the format that the file's ending names; CSV for any other."""
     kind = next((kind for kind in FORMATS if path.suffix.lower() == f".{kind}"), None)
     if kind is None or kind == "csv":
-        save_csv(path, sheet)
+        save_csv(path, sheet.with_warnings())
     else:
         save(path, chunks(sheet, kind))
 
@@ -122,7 +125,7 @@ def _excel(sheet: Sheet, path: Path) -> None:
                         write(page, line, place, value)
 
         fill("Data", sheet)
-        if sheet.labels:
+        if sheet.labels or sheet.notices:
             fill("Codebook", sheet.codebook())
 
 

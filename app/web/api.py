@@ -1,6 +1,7 @@
 """The JSON API: the results and files of the staff pages, for the holder of an API token."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import Annotated, Any
 
@@ -16,6 +17,7 @@ from app.analysis.entry import Method, TableInput
 from app.analysis.methods import METHODS
 from app.analysis.models.anchoring.fit import AnchorOptions
 from app.analysis.report.result import Grid
+from app.analysis.sources.selection import unused_options
 from app.analysis.sources.study_data import StudyData
 from app.health.library import published_names, published_value_set
 from app.model import Frozen
@@ -66,6 +68,8 @@ class Results(BaseModel):
     model_config = ConfigDict(extra="allow")
     simulated: bool
     warnings: list[str]
+    warning_topics: list[str]
+    assumptions: list[str]
     coefficients: dict[str, Coefficient] | None = None
     methods: str
     tables: list[Table]
@@ -77,6 +81,7 @@ class StateValue(BaseModel):
     low: float | None
     high: float | None
     warnings: list[str]
+    assumptions: list[str]
 
 
 _REFUSALS = {401: "No valid token", 404: "Not there, or not yours", 422: "A wrong option, or too little data"}
@@ -162,6 +167,10 @@ def _selection_parameters(study: bool) -> list[Json]:
     return list({one["name"]: one for one in [*_entry_parameters(methods, study), *found]}.values())
 
 
+def _unused(request: Request, title: str) -> list[str]:
+    return unused_options([(name, text) for name, text in request.query_params.items() if text], title)
+
+
 def _add_routes(prefix: str, what: str, find: Callable[..., ResultPage], parameters: list[Json]) -> None:
     Found = Annotated[ResultPage, Depends(find)]
 
@@ -170,8 +179,10 @@ def _add_routes(prefix: str, what: str, find: Callable[..., ResultPage], paramet
         return _protected.get(prefix + tail, summary=summary, tags=[what], openapi_extra=extra, **more)
 
     @route("", "The results", response_model=Results)
-    def results(shown: Found) -> Response:
+    def results(request: Request, shown: Found) -> Response:
         result = shown.result
+        if shown.selection is None and not parameters:  # what is stored takes no options
+            result = replace(result, warnings=[*result.warnings, *_unused(request, result.title)])
         tables = [
             {
                 "section": section.title,
@@ -215,7 +226,7 @@ def _add_routes(prefix: str, what: str, find: Callable[..., ResultPage], paramet
 _add_routes("/studies/{slug}", "A study", study_results, _selection_parameters(True))
 _add_routes("/uploads/{upload_id:int}", "An upload", upload_results, _selection_parameters(False))
 _protected.include_router(api_mappings.router)
-_add_routes("/fits/{job_id:int}", "A mixed logit", fitted, [])
+_add_routes("/fits/{job_id:int}", "A model that was fitted in the background", fitted, [])
 _add_routes("/library/saved/{set_id:int}", "A saved value set", saved_set, [])
 _add_routes("/library/published/{instrument}/{country}", "A published value set", published_set, [])
 _add_routes(

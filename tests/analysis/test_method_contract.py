@@ -93,9 +93,9 @@ def test_every_slow_model_has_its_job():
 def test_the_options_of_another_model_are_named_or_refused(tmp_path):
     inputs = {"data": example(tmp_path, "pairs")}
     result = analyse("pairs", inputs, instrument="eq-5d-5l", chains=4, warmup=750)
-    assert result.warnings[-1] == "Ignored without --model mixed: --chains."
-    with pytest.raises(InputError, match="--weights, --targets and --by are for --model logit"):
-        analyse("pairs", inputs, instrument="eq-5d-5l", model="mixed", by="arm")
+    assert "Ignored without --model mixed: --chains." in result.warnings
+    with pytest.raises(InputError, match="--ordered is for --model logit"):
+        analyse("pairs", inputs, instrument="eq-5d-5l", model="mixed", ordered=True)
 
 
 @pytest.mark.parametrize(

@@ -156,7 +156,8 @@ def _described(job: Job) -> Json:
 def _stored_fit(transaction: Transaction, job: Job) -> StoredFit:
     """Earlier releases, and the fits between rounds, keep their facts in the description."""
     fit = _described(job)
-    facts = fit | (job.result or {}).get("facts", {}) | {"notes": _notes(fit)}
+    own = (job.result or {}).get("facts", {})
+    facts = fit | own | {"notes": list(dict.fromkeys([*_notes(fit), *own.get("notes", ())]))}
     return StoredFit(fit["respondents"], facts, arrays_from_bytes(jobs.blob(transaction, job.id, "output")))
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from app.analysis.report.cautions import DO_NOT_REPORT, Topic, Weight, topic_of
 from app.analysis.report.result import Grid, Personal, Result, Section, fixed
 from app.analysis.report.value_set_views import curves_chart, decrement_chart, intervals
 from app.errors import InputError
@@ -20,6 +21,10 @@ class Listing:
     rows: list[list[str]]
     previous: int | None
     next: int | None
+
+
+PERSONAL_REMARK = Topic("personal-remark", Weight.DOUBTFUL)
+"""One person's own set is unreliable, or was left out of the group's."""
 
 
 def _parts(result: Result) -> tuple[ValueSet, Personal]:
@@ -50,7 +55,10 @@ def person_result(result: Result, respondent: str) -> Result:
         raise InputError(f"Respondent {respondent} is not among the people in this analysis.")
     row = personal.respondents.index(respondent)
     title = f"Respondent {respondent}"
-    warnings = [text for text in (personal.remarks[row], result.caveat) if text]
+    said = {PERSONAL_REMARK: personal.remarks[row], DO_NOT_REPORT: result.caveat}
+    warnings: list[str] = [topic.warning(text) for topic, text in said.items() if text]
+    # The group's set is shown beside the person's.
+    warnings += [warning for warning in result.warnings if topic_of(warning).weight == Weight.MISLEADING]
     if np.isnan(personal.coefficients[row]).any():
         return Result(title, {}, [], warnings=warnings)
     own = ValueSet(group.instrument, personal.coefficients[row], name=title)

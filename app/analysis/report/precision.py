@@ -52,4 +52,4 @@ def precision_sections(value_set: ValueSet, people: int) -> list[Section]:
         Chart("precision", "Precision against sample size", caption, draw, (7.5, 3.4)),
         Grid("Half-width of the 95% interval", ["People", *margins], rows),
     ]
-    return [Section("Precision", blocks)]
+    return [Section("Precision", blocks, tab="quality")]

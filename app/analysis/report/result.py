@@ -103,8 +103,8 @@ class Section:
 class Download:
     title: str
     sheet: Sheet
-    users_table: bool = False
-    """It is the user's own table with a column more, so only its value set's warnings widen it further."""
+    keeps_layout: bool = False
+    """A design, or the user's own table: only the warnings that came with a value set add a column to it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,14 +146,13 @@ class Result:
         heavy = [warning for warning in warnings if topic_of(warning).weight < Weight.NOTE]
 
         def marked(download: Download) -> Download:
-            warned = any(isinstance(one, Carried) or not download.users_table for one in heavy)
+            warned = any(isinstance(one, Carried) or not download.keeps_layout for one in heavy)
             return replace(download, sheet=replace(download.sheet, notices=notices, warned=warned))
 
         if notices or any(one.sheet.notices for one in self.downloads.values()):
             object.__setattr__(self, "downloads", {name: marked(d) for name, d in self.downloads.items()})
-        if (found := self.value_set) and (notices or found.notices or self.variants):
-            variants = self.variants or found.variants
-            object.__setattr__(self, "value_set", replace(found, notices=notices, variants=variants))
+        if (found := self.value_set) and (notices or found.notices or self.variants or found.variants):
+            object.__setattr__(self, "value_set", replace(found, notices=notices, variants=self.variants))
 
     def named(self, name: str) -> "Result":
         return replace(self, value_set=self.value_set and replace(self.value_set, name=name))

@@ -26,6 +26,7 @@ from app.health.instrument import Instrument, state_code
 from app.health.states import Floats, States, example_states, representative_states, sum_terms
 from app.health.value_set import ValueSet
 from app.methods.bootstrap import interval
+from app.methods.common_step import without_prior_intervals
 from app.tables.state_sheets import MOST_STATES, all_states_sheet, draws_sheet
 from app.tables.value_sets import value_set_sheet
 
@@ -229,6 +230,7 @@ def value_set_downloads(value_set: ValueSet) -> dict[str, Download]:
 
 def value_set_result(value_set: ValueSet) -> Result:
     """For a set from the library."""
+    value_set = without_prior_intervals(value_set)
     data = {
         "name": value_set.name,
         "citation": value_set.citation,

@@ -1,6 +1,10 @@
 """What is said about how many people a fit rests on, and what was left out of it."""
 
+from app.analysis.report.cautions import Topic, Weight
 from app.methods.likelihood import Estimate
+
+FEW_PEOPLE = Topic("few-people", Weight.MISLEADING)
+"""Intervals that allow for repeated answers are too narrow in a small sample."""
 
 FEW_CLUSTERS = 50
 _REASONS = {
@@ -15,8 +19,10 @@ def few_people_warnings(estimate: Estimate) -> list[str]:
     if estimate.clusters >= FEW_CLUSTERS:
         return []
     return [
-        f"With {estimate.clusters} people, the intervals are likely too narrow; {FEW_CLUSTERS} or more "
-        "are needed."
+        FEW_PEOPLE.warning(
+            f"With {estimate.clusters} people, the intervals are likely too narrow; {FEW_CLUSTERS} or more "
+            "are needed. Treat them as rough until more have answered."
+        )
     ]
 
 

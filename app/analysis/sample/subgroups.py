@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import (
     Block,
     Download,
@@ -44,19 +45,24 @@ def subgroup_sections(subgroups: SubgroupFits | None) -> list[Section]:
         _side_by_side_grid(subgroups),
         _differences_grid(subgroups),
     ]
-    return [Section(f"Subgroups by {subgroups.column}", blocks, printed=True)]
+    return [Section(f"Subgroups by {subgroups.column}", blocks, printed=True, tab="subgroups")]
+
+
+NO_SUBGROUP_SET = Topic("subgroup-without-set", Weight.DOUBTFUL)
+"""A subgroup has too few answers for a set of its own."""
 
 
 def subgroup_warnings(subgroups: SubgroupFits | None) -> list[str]:
     if subgroups is None:
         return []
     column = subgroups.column
-    warnings = [
-        f"The subgroup {column} {name} has no set of its own. {reason}"
+    warnings: list[str] = [
+        NO_SUBGROUP_SET.warning(f"The subgroup {column} {name} has no set of its own. {reason}")
         for name, reason in subgroups.unfitted.items()
     ]
     if not subgroups.comparable:
-        warnings.append(f"Fewer than two subgroups of {column} have a set, so there is nothing to compare.")
+        found = f"Fewer than two subgroups of {column} have a set, so there is nothing to compare."
+        warnings.append(NO_SUBGROUP_SET.warning(f"{found} Choose a column with larger groups."))
     return warnings
 
 

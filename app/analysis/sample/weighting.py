@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import Facts, Grid, Section, fixed
 from app.analysis.sample.cells import folded, plain_speller
 from app.errors import InputError, TooLittleData
@@ -17,6 +18,11 @@ from app.model import Frozen, Seed
 from app.survey.context import Json
 from app.survey.quotas import fits, span_of
 from app.tables.table import Table, whole
+
+UNCLEAR_TARGETS = Topic("unclear-targets", Weight.DOUBTFUL)
+"""The population targets could be read in two ways, or do not put each person in exactly one category."""
+LARGE_WEIGHTS = Topic("large-weights", Weight.DOUBTFUL)
+"""A few people count for many, so the set hangs on their answers."""
 
 EXAMPLE = "gender: female=51, male=49; age: 18-39=40, 40-59=32, 60+=28"
 LARGE_WEIGHT = 5
@@ -163,18 +169,20 @@ class Sample:
             if margin.in_several:
                 found.append(
                     f"{margin.in_several:,} people fit several target categories of {margin.column}; they "
-                    "count in the first."
+                    "count in the first. Make the categories distinct."
                 )
             if count := int((margin.category == len(margin.names)).sum()):
                 found.append(
                     f"{count:,} people fit no target category of {margin.column}; together they keep their "
-                    "share of the sample."
+                    "share of the sample. Add a category for them, if the population has one."
                 )
+        warnings: list[str] = [*map(UNCLEAR_TARGETS.warning, found)]
         if self.weights.max() > LARGE_WEIGHT:
-            found.append(
-                f"One person's weight is {self.weights.max():.1f} times the average. No weight is trimmed."
+            text = f"One person's weight is {self.weights.max():.1f} times the average. No weight is trimmed."
+            warnings.append(
+                LARGE_WEIGHTS.warning(f"{text} Merge rare categories, or compare without weights.")
             )
-        return found
+        return warnings
 
     @property
     def sections(self) -> list[Section]:
@@ -198,4 +206,4 @@ class Sample:
                     rows.append((margin.column, name, f"{member.sum():,}", *shares))
         header = ("Column", "Category", "People", "Sample", "Population", "Weighted")
         grids = [Grid("Sample and population", header, rows, text_columns=2)] if rows else []
-        return [Section("Survey weights", [Facts(facts), *grids])]
+        return [Section("Survey weights", [Facts(facts), *grids], tab="sample")]

@@ -6,6 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
+from app.analysis.sample.arms import POOLED_ARMS
 from app.analysis.sources.study_data import StudyData
 from app.analysis.tools.retest.fit import COMPARED_METHODS
 from app.analysis.tools.retest.waves import Invited, Outcome, Wave, Waves
@@ -118,7 +119,8 @@ def _wave(data: StudyData, first_numbers: Mapping[str, str]) -> Wave:
 def _notes(first: StudyData, second: StudyData, before: Wave, after: Wave) -> Iterator[str]:
     arms: Sequence[str] = sorted(set(before.people.cells("arm")))
     if len(arms) > 1:
-        yield f"The arms {', '.join(arms)} are pooled. Differences between arms can raise an ICC."
+        found = f"The arms {', '.join(arms)} are pooled. Differences between arms can raise an ICC."
+        yield POOLED_ARMS.warning(f"{found} Choose one arm at a time.")
     if first.arm:
         yield f"The analysis is limited to the arm {first.arm}."
     for name in COMPARED_METHODS:

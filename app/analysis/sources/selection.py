@@ -148,6 +148,8 @@ def _setting_names(method: Method, model: str | None) -> list[str]:
 
 def _is_set(name: str, text: str) -> bool:
     """Whether it is some model's option, at other than its default. Forms send defaults too."""
+    if name == "where":  # only a stored result is asked about these
+        return True
     if name == "model":
         return text not in {method.default_model for method in METHODS.values()}
     models = [model for method in METHODS.values() for model in method.models.values()]
@@ -204,7 +206,7 @@ class Selection:
         filters = tuple(dict.fromkeys(Filter.parse(value) for name, value in query if name == "where"))
         names = _setting_names(method, given.get("model")) if method else []
         settings = tuple((name, given[name]) for name in names if name in given)
-        unused = tuple(one for one in given.items() if one[0] not in names and _is_set(*one))
+        unused = tuple(one for one in given.items() if one[0] not in (*names, "where") and _is_set(*one))
         return cls(dataset, method, filters, settings, unused)
 
     @property

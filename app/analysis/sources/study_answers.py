@@ -141,6 +141,11 @@ class StudyAnswers:
         names = [column.name for column in self.columns if not column.private]
         methods = [method for method in self.methods if self.has_rows(method)]
         headers = {method.name: list(self._task_columns(method)) for method in methods}
+        for name in headers.keys() & {
+            "pairs",
+            "triplets",
+        }:  # their models can allow for the side of the screen
+            headers[name] += self.history.side_columns((name,))
         tasks: dict[str, list[tuple[object, ...]]] = {method.name: [] for method in methods}
 
         def people() -> Iterator[list[object]]:

@@ -18,7 +18,7 @@ def _further_table(method: Method, wanted: TableInput) -> Method:
 
     def describe(table: Table, instrument: object, options: NoOptions) -> Result:
         advice = f"Open an upload of ‘{method.title}’, and choose this file there as ‘{wanted.label}’."
-        section = Section("The file", [Facts([("Rows", f"{len(table):,}")]), Prose(advice)])
+        section = Section("The file", [Facts([("Rows", f"{len(table):,}")]), Prose(advice)], tab="overview")
         return Result(title, {"rows": len(table)}, [section], warnings=table.notes)
 
     return Method(

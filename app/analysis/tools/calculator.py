@@ -1,14 +1,17 @@
 """The value of any one state."""
 
+from app.analysis.report.carrying import carrying
 from app.analysis.report.result import Facts, Grid, Result, Section, between, fixed
 from app.errors import InputError
 from app.health.instrument import State, state_code
 from app.health.states import level_table, sum_terms
 from app.health.value_set import ValueSet
 from app.methods.bootstrap import interval
+from app.methods.common_step import without_prior_intervals
 
 
 def state_result(value_set: ValueSet, state: State) -> Result:
+    value_set = without_prior_intervals(value_set)
     instrument = value_set.instrument
     counts = instrument.level_counts
     if not value_set.anchored:
@@ -32,6 +35,5 @@ def state_result(value_set: ValueSet, state: State) -> Result:
         "How it adds up", ("Dimension", "Level", "Term"), [*rows, ("Value", "", fixed(value))], text_columns=2
     )
     data = {"state": state_code(state), "value": value, "low": low, "high": high}
-    return Result("Calculator", data, [Section(value_set.name, [Facts(facts), grid])]).with_caveat(
-        value_set.caveat
-    )
+    result = Result("Calculator", data, [Section(value_set.name, [Facts(facts), grid], tab="overview")])
+    return carrying(result, value_set).with_caveat(value_set.caveat)

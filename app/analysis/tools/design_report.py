@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from pydantic import Field
 
+from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import Block, Chart, Download, Facts, Grid, Result, Section, fixed, provenance
 from app.errors import InputError
 from app.health.instrument import Instrument
@@ -23,6 +24,10 @@ class ReportOptions(Frozen):
     sample_size: Annotated[int, Field(ge=1, le=10_000_000)] = 1000
     """The number of people for which to give standard errors."""
     seed: Seed = 0
+
+
+DESIGN_FLAW = Topic("design-flaw", Weight.DOUBTFUL)
+"""The design can be fielded, but some of its tasks or blocks tell less than they could."""
 
 
 def fit_to_field(design: Design) -> Design:
@@ -76,9 +81,14 @@ def design_report(design: Design, priors: Priors, options: ReportOptions) -> Res
             [f"{t:g}", *(str(c[t]) for c in durations.values())] for t in np.unique(design.years).tolist()
         ]
         blocks.append(Grid("Durations", ["Years", *(f"Tasks, as {name}" for name in durations)], rows))
-    download = {"design": Download("The design", design_sheet(design))}
+    download = {"design": Download("The design", design_sheet(design), keeps_layout=True)}
     return Result(
-        "Design", data, [Section("Design report", blocks + severity_blocks)], None, warnings, download
+        "Design",
+        data,
+        [Section("Design report", blocks + severity_blocks, tab="overview")],
+        None,
+        [*map(DESIGN_FLAW.warning, warnings)],
+        download,
     )
 
 
@@ -91,13 +101,13 @@ def state_design_report(design: StateDesign, options: ReportOptions) -> Result:
     counts = {"blocks": len(design.blocks), "tasks": len(design.states), "states": distinct}
     data = provenance("design", options) | {"kind": design.kind, **counts, "level_balance": balance}
     facts = Facts([(name.capitalize(), str(count)) for name, count in counts.items()])
-    download = {"design": Download("The design", design_sheet(design))}
+    download = {"design": Download("The design", design_sheet(design), keeps_layout=True)}
     return Result(
         "Design",
         data,
-        [Section("Design report", [facts, _balance_grid(balance)])],
+        [Section("Design report", [facts, _balance_grid(balance)], tab="overview")],
         None,
-        found.warnings,
+        [*map(DESIGN_FLAW.warning, found.warnings)],
         download,
     )
 

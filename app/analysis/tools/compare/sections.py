@@ -28,7 +28,7 @@ def compare_sections(fit: CompareFit) -> list[Section]:
     low, high = fit.limits
     agreement = _bland_altman(fit.values, (low, fit.mean_difference, high))
     charts = [decrement_chart(fit.sets), density_chart(fit.sets), agreement]
-    return [Section("Agreement", summary), Section("Charts", charts)]
+    return [Section("Agreement", summary, tab="overview"), Section("Charts", charts, tab="overview")]
 
 
 def _key_state_grid(fit: CompareFit) -> Grid:

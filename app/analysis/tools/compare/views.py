@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from app.analysis.report.carrying import carrying
+from app.analysis.report.cautions import DO_NOT_REPORT, Topic, Weight
 from app.analysis.report.result import Download, Result, provenance
 from app.analysis.report.views import Views
 from app.analysis.tools.compare.fit import CompareFit, CompareOptions, fit_compare
@@ -12,6 +14,9 @@ from app.health.instrument import state_code
 from app.health.value_set import ValueSet
 from app.survey.context import Json
 from app.tables.sheet import Sheet
+
+SAMPLED_STATES = Topic("sampled-states", Weight.NOTE)
+"""The instrument has too many states to compare them all."""
 
 
 def _json(fit: CompareFit) -> Json:
@@ -37,11 +42,15 @@ def _json(fit: CompareFit) -> Json:
 
 
 def _warnings(fit: CompareFit) -> list[str]:
-    warnings = [f"{one.name}: {one.caveat}" for one in fit.sets if one.caveat]
+    warnings: list[str] = [
+        DO_NOT_REPORT.warning(f"{one.name}: {one.caveat}") for one in fit.sets if one.caveat
+    ]
     state_count = fit.sets[0].instrument.state_count
     if len(fit.states) < state_count:
         warnings.append(
-            f"Agreement is measured on a random {len(fit.states):,} of the {state_count:,} states."
+            SAMPLED_STATES.warning(
+                f"Agreement is measured on a random {len(fit.states):,} of the {state_count:,} states."
+            )
         )
     return warnings
 
@@ -66,4 +75,8 @@ VIEWS: Views[CompareFit] = Views(
 
 
 def compare(first: ValueSet, second: ValueSet, options: CompareOptions) -> Result:
-    return VIEWS.result(fit_compare(first, second, options))
+    fit = fit_compare(first, second, options)
+    result = VIEWS.result(fit)
+    for given, shown in zip((first, second), fit.sets, strict=True):
+        result = carrying(result, given, shown.name)
+    return result

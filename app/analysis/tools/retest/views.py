@@ -3,6 +3,7 @@
 import numpy as np
 
 from app import __version__
+from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import Result, between, fixed, people, provenance
 from app.analysis.report.views import Views
 from app.analysis.tools.retest.downloads import change_rows, choice_rows, measure_rows, retest_downloads
@@ -25,17 +26,32 @@ def _json(fit: RetestFit) -> Json:
     }
 
 
+TOO_FEW_RETURNED = Topic("too-few-returned", Weight.UNUSABLE)
+"""Too few people answered both waves for reliability to be measured."""
+STILL_OPEN = Topic("wave-still-open", Weight.NOTE)
+"""More people may return for the second wave."""
+RETEST_LEFT_OUT = Topic("retest-left-out", Weight.NOTE)
+"""Some people or choices cannot be compared between the waves."""
+EXTREME_ANCHORS = Topic("retest-extreme-anchors", Weight.DOUBTFUL)
+"""A few extreme anchors weigh heavily on the measures of agreement."""
+
+
 def _warnings(fit: RetestFit) -> list[str]:
-    warnings = []
+    warnings: list[str] = []
     if fit.outcomes[Outcome.USABLE] < FEWEST_PEOPLE:
-        warnings.append(f"{TOO_FEW} are usable in both waves, which is too few to measure reliability.")
+        found = f"{TOO_FEW} are usable in both waves, which is too few to measure reliability."
+        warnings.append(TOO_FEW_RETURNED.warning(f"{found} Wait until more have returned."))
     if waiting := fit.outcomes[Outcome.NOT_YET_DUE] + fit.outcomes[Outcome.DUE]:
-        warnings.append(f"{people(waiting)} may still return, so these figures can change.")
+        warnings.append(
+            STILL_OPEN.warning(f"{people(waiting)} may still return, so these figures can change.")
+        )
     warnings += fit.waves.notes
     for reason, count in fit.without_set.items():
         warnings.append(
-            f"Anchors, state values and the OPUF sets leave out {people(count)}, "
-            f"for whom in one wave or both: {EXCLUSIONS[reason]}."
+            RETEST_LEFT_OUT.warning(
+                f"Anchors, state values and the OPUF sets leave out {people(count)}, "
+                f"for whom in one wave or both: {EXCLUSIONS[reason]}."
+            )
         )
     if extreme := fit.extreme:
         listed = ", ".join(extreme[:10]) + (" …" if len(extreme) > 10 else "")
@@ -45,12 +61,14 @@ def _warnings(fit: RetestFit) -> list[str]:
         )
         if any(one.driven for one in fit.measures):
             text += f" An ICC that would move by more than {DRIVEN} without them is not given."
-        warnings.append(f"{text} See the state values floored at −1.")
+        warnings.append(EXTREME_ANCHORS.warning(f"{text} See the state values floored at −1."))
     for one in fit.choices:
         if one.unmatched:
             warnings.append(
-                f"{one.name}. Agreement leaves out {one.unmatched:,} of the second wave's "
-                f"{one.unmatched + len(one.tasks):,} choices, which the person had not made in the first."
+                RETEST_LEFT_OUT.warning(
+                    f"{one.name}. Agreement leaves out {one.unmatched:,} of the second wave's "
+                    f"{one.unmatched + len(one.tasks):,} choices, which the person had not made in the first."
+                )
             )
     return warnings
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.drawing import ACCENT
 from app.analysis.report.result import Chart, Download, Facts, Result, Section, provenance
 from app.analysis.report.summaries import summary_grid
@@ -20,6 +21,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 __all__ = ["VIEWS", "ScoreOptions", "check_on_qaly_scale", "score_result"]
+
+
+UNSCORED = Topic("unscored-rows", Weight.DOUBTFUL)
+"""Some rows have no utility, because their state is incomplete or impossible."""
+COLUMN_KEPT = Topic("column-renamed", Weight.NOTE)
+"""The file had a column utility already, which is kept under another name."""
 
 
 def _json(fit: ScoreFit) -> Json:
@@ -46,7 +53,7 @@ def _sections(fit: ScoreFit) -> list[Section]:
     facts = Facts([("Rows scored", f"{len(scored):,}"), ("Left empty", f"{len(fit.table) - len(scored):,}")])
     summary = summary_grid("Summary", "Value set", {fit.value_set.name: scored}, 3)
     chart = Chart("utilities", "Utilities", "How the scored rows are spread.", draw, (7.5, 3.2))
-    return [Section("Utilities", [facts, summary, chart])]
+    return [Section("Utilities", [facts, summary, chart], tab="overview")]
 
 
 def _unused_name(table: Table, column: str) -> str:
@@ -65,9 +72,11 @@ def _warnings(fit: ScoreFit) -> list[str]:
     }
     for reason, rows in unscored.items():
         if rows.any():
-            warnings.append(f"No utility where {reason}: {table.name_rows(rows)}.")
+            found = f"No utility where {reason}: {table.name_rows(rows)}."
+            warnings.append(UNSCORED.warning(f"{found} Correct them, or report them as missing."))
     if column := table.find("utility"):
-        warnings.append(f"The file's own column {column} is kept as {_unused_name(table, column)}.")
+        found = f"The file's own column {column} is kept as {_unused_name(table, column)}."
+        warnings.append(COLUMN_KEPT.warning(found))
     return warnings
 
 
@@ -102,7 +111,7 @@ def _downloads(fit: ScoreFit) -> dict[str, Download]:
         rows=lambda: ((*row, value) for row, value in zip(given.rows(), fit.utility.tolist(), strict=True)),
         labels={**given.labels, "utility": f"{fit.value_set.instrument.name}, {fit.value_set.name}"},
     )
-    return {"scored": Download("Your file, with the column utility", sheet)}
+    return {"scored": Download("Your file, with the column utility", sheet, keeps_layout=True)}
 
 
 VIEWS: Views[ScoreFit] = Views(

@@ -1,5 +1,6 @@
 """How QALYs are shown within a time-to-death analysis. The fit is None where none were asked for."""
 
+from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import Facts, Prose, Section, between, fixed
 from app.analysis.trials.survival.charts import survival_chart
 from app.analysis.trials.survival.fit import QalyFit
@@ -23,6 +24,14 @@ def qalys_json(fit: QalyFit | None) -> Json:
     }
 
 
+OPEN_CURVE = Topic("open-survival-curve", Weight.DOUBTFUL)
+"""The survival curve ends while people are alive, so its tail is assumed."""
+EXTRAPOLATED = Topic("extrapolated-utility", Weight.DOUBTFUL)
+"""Part of the QALYs rests on utilities at times that no assessment covers."""
+OUT_OF_RANGE = Topic("utility-out-of-range", Weight.DOUBTFUL)
+"""The model predicts utilities that no state has."""
+
+
 def qalys_section(fit: QalyFit | None) -> Section:
     if fit is None:
         advice = Prose("For QALYs, give a survival curve or a median survival under ‘Options’.")
@@ -43,20 +52,26 @@ def qalys_section(fit: QalyFit | None) -> Section:
 def qalys_warnings(fit: QalyFit | None) -> list[str]:
     if fit is None:
         return []
-    warnings = []
+    warnings: list[str] = []
     if fit.alive_at_end > 0.001:
         warnings.append(
-            f"{fit.alive_at_end:.1%} are alive where the survival curve ends. A constant hazard is assumed "
-            f"from there, up to {LONGEST_YEARS} years."
+            OPEN_CURVE.warning(
+                f"{fit.alive_at_end:.1%} are alive where the survival curve ends. A constant hazard is assumed "
+                f"from there, up to {LONGEST_YEARS} years. To choose the tail yourself, extend the curve."
+            )
         )
     if fit.share_extrapolated > 0.05:
         warnings.append(
-            f"{fit.share_extrapolated:.0%} of the discounted time lies further from death than any "
-            "assessment, so its utility is extrapolated."
+            EXTRAPOLATED.warning(
+                f"{fit.share_extrapolated:.0%} of the discounted time lies further from death than any "
+                "assessment, so its utility is extrapolated. Compare the QALYs of several models."
+            )
         )
     if fit.share_out_of_range > 0.001:
         warnings.append(
-            f"The fitted utility is above 1 or below −1 for {fit.share_out_of_range:.1%} of the discounted "
-            "time, and is not capped. Try another model."
+            OUT_OF_RANGE.warning(
+                f"The fitted utility is above 1 or below −1 for {fit.share_out_of_range:.1%} of the discounted "
+                "time, and is not capped. Try another model."
+            )
         )
     return warnings

@@ -15,7 +15,7 @@ from app.tables.table import Table
 def _sections(fit: SurvivalFit) -> list[Section]:
     facts = Facts([("Mean survival, in years", fixed(fit.life_years, 2))])
     advice = Prose("For QALYs, open a time-to-death analysis and choose this curve under ‘Options’.")
-    return [Section("Survival curve", [facts, survival_chart(fit.curve), advice])]
+    return [Section("Survival curve", [facts, survival_chart(fit.curve), advice], tab="overview")]
 
 
 VIEWS: Views[SurvivalFit] = Views(
