@@ -44,7 +44,7 @@ def fit_triplets(
     data: Data,
     *,
     instrument: InstrumentLike,
-    model: Literal["logit", "mixed"] = "logit",
+    model: Literal["logit", "mixed", "classes"] = "logit",
     rate: float | None = None,
     side: bool = False,
     ordered: bool = False,
@@ -55,6 +55,9 @@ def fit_triplets(
     max_iterations: int = 30_000,
     target_ess: int = 400,
     target_rhat: float = 1.01,
+    classes: int | None = None,
+    max_classes: int = 4,
+    starts: int = 30,
     weights: str | None = None,
     targets: str | None = None,
     by: str | None = None,
@@ -69,6 +72,7 @@ def fit_triplets(
     """A value set and the discount rate from split triplets.
 
     `rate` fixes the discount rate. The options from `covariance` to `target_rhat` are the mixed logit's.
+    `classes`, `max_classes` and `starts` are those of latent classes.
     """
     return run("triplets", **locals())
 
@@ -77,7 +81,7 @@ def fit_pairs(
     data: Data,
     *,
     instrument: InstrumentLike,
-    model: Literal["logit", "mixed"] = "logit",
+    model: Literal["logit", "mixed", "classes"] = "logit",
     rate: float | None = None,
     side: bool = False,
     ordered: bool = False,
@@ -88,6 +92,9 @@ def fit_pairs(
     max_iterations: int = 30_000,
     target_ess: int = 400,
     target_rhat: float = 1.01,
+    classes: int | None = None,
+    max_classes: int = 4,
+    starts: int = 30,
     weights: str | None = None,
     targets: str | None = None,
     by: str | None = None,
@@ -102,6 +109,7 @@ def fit_pairs(
     """Latent coefficients from pairs; a value set if they have years_a and years_b.
 
     `rate` fixes the discount rate. The options from `covariance` to `target_rhat` are the mixed logit's.
+    `classes`, `max_classes` and `starts` are those of latent classes.
     """
     return run("pairs", **locals())
 

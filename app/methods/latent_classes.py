@@ -52,7 +52,7 @@ class ClassFit:
 
     @property
     def bic(self) -> float:
-        """Counts people. Unequal weights would overstate the evidence, so it counts their effective number."""
+        """Counts people: their effective number, since unequal weights would overstate the evidence."""
         people = effective_size(self.mixture.weights)
         height = self.log_likelihood * people / self.mixture.weights.sum()
         return float(-2 * height + self.parameters * np.log(people))

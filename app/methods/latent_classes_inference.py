@@ -6,6 +6,7 @@ import numpy as np
 
 from app.health.states import Floats
 from app.methods.latent_classes import ClassFit
+from app.methods.logit import Choices
 
 SCALE_Z = 3.0
 """A class has a QALY scale if its worth of full health is this many standard errors above 0."""
@@ -99,11 +100,29 @@ def variation_within(fit: ClassFit) -> float:
             seen = (mixture.class_scores(point, place, columns) ** 2).sum(axis=1)
             expected = mixture.asked @ (spread[:, place] * (columns**2).sum(axis=1))
             excess[:, test] += mixture.weights * point.membership[:, place] * (seen - expected)
-    # What the fitted parameters could have absorbed is no part of the statistic's variance.
-    scores = mixture.scores(point)
-    left = excess - scores @ np.linalg.lstsq(scores, excess)[0]
-    people = np.count_nonzero(mixture.weights)
+    return float(_score_tests(fit, excess)[0].max())
+
+
+def side_lean(fit: ClassFit, choices: Choices) -> tuple[float, float]:
+    """The z of a score test that people lean to the left, and about how far, in log odds."""
+    if choices.first_left is None:
+        return np.nan, np.nan
+    _, chosen, person = choices.observations
+    left = choices.first_left.ravel()[choices.first_chosen.ravel() >= 0]
+    expected = (fit.point.chances[fit.mixture.kind] * fit.point.membership[person]).sum(axis=1)
+    weights = fit.mixture.weights
+    lean = weights * np.bincount(person, left * (chosen - expected), len(weights))
+    z, variance = _score_tests(fit, lean[:, None])
+    return float(z[0]), float(lean.sum() / variance[0] * (weights @ weights) / weights.sum())
+
+
+def _score_tests(fit: ClassFit, further: Floats) -> tuple[Floats, Floats]:
+    """The z and the variance of the sum of each column of (people, J) scores of terms that were left out."""
+    people = np.count_nonzero(fit.mixture.weights)
     if people <= 2 * fit.parameters:
-        return np.nan
-    variance = (left**2).sum(axis=0) * people / (people - fit.parameters)
-    return float((excess.sum(axis=0) / np.sqrt(variance.clip(1e-12))).max())
+        return np.full(further.shape[1], np.nan), np.full(further.shape[1], np.nan)
+    # What the fitted parameters could have absorbed is no part of the variance.
+    scores = fit.mixture.scores(fit.point)
+    rest = further - scores @ np.linalg.lstsq(scores, further)[0]
+    variance = ((rest**2).sum(axis=0) * people / (people - fit.parameters)).clip(1e-12)
+    return further.sum(axis=0) / np.sqrt(variance), variance

@@ -57,7 +57,7 @@ class Mixture:
         return (len(theta) + 1 - self.free_rate) // (self.size + 1)
 
     def _present(self, rate: float) -> tuple[Floats, Floats, float]:
-        """Relative (m, 2) present values, their slopes in the rate, and the mean that they are relative to."""
+        """Relative (m, 2) present values, their slopes in the rate, and the mean they are divided by."""
         years, places = self.comparisons.durations
         present, slope = (part[places] for part in npv_and_slope(years, rate))
         mean, mean_slope = (float((self.frequency @ part).mean()) for part in (present, slope))

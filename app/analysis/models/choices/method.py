@@ -5,6 +5,7 @@ from functools import partial
 from app.analysis.entry import DRAWS, PERSONAL_SETS, VALUE_SET, Command, Method
 from app.analysis.models.choices.fit import LogitOptions
 from app.analysis.models.choices.views import logit_result
+from app.analysis.models.classes.method import latent_classes
 from app.analysis.models.mixed.method import MIXED_HELP, mixed_logit
 from app.tables import choices
 
@@ -21,7 +22,10 @@ def _choice_method(name: str, title: str, summary: str) -> Method:
         slots=lambda instrument: choices.TRIPLET_SLOTS if triplets else choices.PAIR_SLOTS,
         check=partial(choices.read_choices, triplets=triplets),
         default_model="logit",
-        further_models=(mixed_logit(triplets),),
+        further_models=(
+            mixed_logit(triplets),
+            latent_classes(triplets),
+        ),
         command=Command(summary=summary, outputs=(VALUE_SET, PERSONAL_SETS, DRAWS), help=MIXED_HELP),
     )
 

@@ -1,0 +1,1 @@
+"""Latent classes, for pairs and split triplets."""
