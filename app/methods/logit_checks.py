@@ -7,12 +7,15 @@ import numpy as np
 
 from app.health.states import Floats
 from app.methods.comparisons import logistic
-from app.methods.logit_cells import Cells, Indices, Maximum
+from app.methods.logit_cells import Cells, Indices, Maximum, climb
+from app.methods.logit_order import in_order
+from app.methods.prediction import person_folds
 
 _LEVEL = 0.01
 _LEAST_EXCESS = 0.02
 _LEAST_HABIT = 0.1  # logits: 52.5% of even choices
 _WEAK_RATIO = 3
+FOLDS = 5
 
 
 @dataclass(frozen=True)
@@ -110,3 +113,18 @@ def weak_levels(cells: Cells) -> dict[str, float]:
     errors = np.sqrt(np.diag(np.linalg.inv(information))[cells.level_places])
     ratios = zip(cells.comparisons.instrument.parameters, errors / np.quantile(errors, 0.25), strict=True)
     return {level: float(ratio) for level, ratio in ratios if ratio > _WEAK_RATIO}
+
+
+def held_out_chances(maximum: Maximum, rate: float | None, ordered: bool, seed: int) -> Floats:
+    """(n,) chances of the first alternative, each from a fit without that person's fold."""
+    cells = maximum.cells
+    fold = person_folds(len(cells.weights), FOLDS, seed)
+    chances = np.empty(len(cells.chosen))
+    for number in np.unique(fold):
+        refit = climb(
+            cells.of_people(fold != number), maximum.theta, np.eye(len(cells.names)), cells.free(rate)
+        )
+        theta = (in_order(refit)[0] if ordered else refit).theta
+        unseen = (fold == number)[cells.person]
+        chances[unseen] = logistic(cells.advantage(theta)[0])[cells.cell[unseen]]
+    return chances

@@ -10,6 +10,7 @@ from app.health.states import Floats, dummies
 from app.methods.discounting import npv
 from app.methods.logit import Choices
 from app.tables.sheet import Sheet
+from app.tables.table import Indices
 
 _BATCH = 2000
 
@@ -20,7 +21,12 @@ class _Side(NamedTuple):
     terms: list[float]
 
 
-def _term_labels(choices: Choices) -> dict[str, str]:
+def _term_labels(choices: Choices, signs: Indices | None) -> dict[str, str]:
+    side = {"side": "1 if the term for the side goes to it: the left, or with fixed sides A's"}
+    return _level_labels(choices) | ({} if signs is None else side)
+
+
+def _level_labels(choices: Choices) -> dict[str, str]:
     levels = choices.instrument.parameters
     if choices.kind == "pairs":
         return {level: f"1 if the state has {level}" for level in levels}
@@ -34,7 +40,9 @@ def _term_labels(choices: Choices) -> dict[str, str]:
     }
 
 
-def _observations(choices: Choices, rate: float) -> Iterator[tuple[int, int, _Side, _Side]]:
+def _observations(
+    choices: Choices, rate: float, signs: Indices | None
+) -> Iterator[tuple[int, int, _Side, _Side]]:
     """The person's place, the observation's number, and its two sides; a person's rows follow each other."""
     comparisons, chosen, person = choices.observations
     order = np.argsort(person, kind="stable")
@@ -45,6 +53,8 @@ def _observations(choices: Choices, rate: float) -> Iterator[tuple[int, int, _Si
         if comparisons.years is not None:
             terms, years = np.column_stack([np.ones(len(rows)), terms]), comparisons.years[rows, index]
             terms = np.hstack([terms * years[:, None], terms * npv(years, rate)[:, None]])
+        if signs is not None:
+            terms = np.column_stack([terms, signs[rows] == 1 - 2 * index])
         return map(_Side, map(state_code, states.tolist()), (chosen[rows] ^ index).tolist(), terms.tolist())
 
     for first in range(0, len(order), _BATCH):
@@ -61,17 +71,20 @@ _PERSON = {
 }
 
 
-def long_layout(choices: Choices, rate: float, weights: Floats) -> Sheet:
-    """For logitr, R's clogit and Stata's: one row per alternative. `weights` is (people,)."""
+def long_layout(choices: Choices, rate: float, weights: Floats, signs: Indices | None = None) -> Sheet:
+    """For logitr, R's clogit and Stata's: one row per alternative.
+
+    `weights` is (people,), and `signs` is that of `Sides`, for a model with the side's term.
+    """
     labels = _PERSON | {
         "alt": "The alternative, 1 or 2",
         "state": "Its state",
         "chosen": "1 if it was chosen",
     }
-    labels |= _term_labels(choices)
+    labels |= _term_labels(choices, signs)
 
     def rows() -> Iterator[list[object]]:
-        for person, number, *sides in _observations(choices, rate):
+        for person, number, *sides in _observations(choices, rate, signs):
             start = [choices.respondents[person], person + 1, number, float(weights[person])]
             for alternative, side in enumerate(sides, start=1):
                 yield [*start, alternative, side.state, side.chosen, *side.terms]
@@ -79,18 +92,18 @@ def long_layout(choices: Choices, rate: float, weights: Floats) -> Sheet:
     return Sheet(list(labels), rows, labels, size=2 * len(choices.observations[1]))
 
 
-def apollo_layout(choices: Choices, rate: float, weights: Floats) -> Sheet:
+def apollo_layout(choices: Choices, rate: float, weights: Floats, signs: Indices | None = None) -> Sheet:
     """One row per observation."""
     labels = {"ID" if name == "id" else name: label for name, label in _PERSON.items()}
     labels["choice"] = "The chosen alternative, 1 or 2"
     for alternative in (1, 2):
-        own = {"state": "Its state"} | _term_labels(choices)
+        own = {"state": "Its state"} | _term_labels(choices, signs)
         labels |= {
             f"alt{alternative}_{name}": f"Alternative {alternative}: {label}" for name, label in own.items()
         }
 
     def rows() -> Iterator[list[object]]:
-        for person, number, first, second in _observations(choices, rate):
+        for person, number, first, second in _observations(choices, rate, signs):
             start = [
                 choices.respondents[person],
                 person + 1,

@@ -1,8 +1,20 @@
 """The views of the pooled logit's fit."""
 
+from dataclasses import replace
+
+from app.analysis.models.choices.checks import (
+    assumptions,
+    check_json,
+    check_sections,
+    check_warnings,
+    merged_levels,
+    side_name,
+)
 from app.analysis.models.choices.fit import LogitFit, LogitOptions, fit_choices
+from app.analysis.models.choices.scales import scale_json, scale_methods_text, scale_sections
 from app.analysis.report.precision import precision_sections
 from app.analysis.report.result import (
+    Chart,
     Download,
     Facts,
     Grid,
@@ -53,7 +65,7 @@ def _json(fit: LogitFit) -> Json:
     if fit.timed:
         data |= {"worst": fit.value_set.worst, **_rate_json(fit), "raw": _raw_json(fit.estimate)}
     data["coefficients"] = coefficients_json(fit.value_set)
-    return data | fit.sample.json | subgroup_json(fit.subgroups)
+    return data | fit.sample.json | subgroup_json(fit.subgroups) | scale_json(fit.scales) | check_json(fit)
 
 
 def _rate_json(fit: LogitFit) -> Json:
@@ -61,7 +73,7 @@ def _rate_json(fit: LogitFit) -> Json:
         return {"discount_rate": {"estimate": fit.rate, "fixed": True}}
     return {
         "discount_rate": {"estimate": fit.rate, "low": rate.low, "high": rate.high, "se": rate.se},
-        "linear_time": {"z": rate.z, "p": rate.p},
+        "linear_time": {"z": rate.z, "p": rate.p, "rejected": None if fit.people_differ else rate.p < 0.05},
     }
 
 
@@ -72,11 +84,20 @@ def _raw_json(estimate: Estimate) -> Json:
 
 
 def _sections(fit: LogitFit) -> list[Section]:
+    states = state_section(fit.value_set)
+    further = [block for block in states.blocks if isinstance(block, Chart)][
+        1:
+    ]  # an overview has one picture
     sections = [
-        Section("Pooled logit", [_facts(fit), coefficient_grid(fit.value_set, _errors_text(fit))]),
+        Section(
+            "Pooled logit", [_facts(fit), coefficient_grid(fit.value_set, _errors_text(fit))], tab="overview"
+        ),
         *subgroup_sections(fit.subgroups),
-        state_section(fit.value_set),
+        *scale_sections(fit.scales),
+        replace(states, blocks=[block for block in states.blocks if block not in further], tab="overview"),
+        *([Section("Spread of values", further)] if further else []),
         *fit.sample.sections,
+        *check_sections(fit),
         *precision_sections(fit.value_set, fit.estimate.clusters),
     ]
     if fit.timed:
@@ -88,6 +109,10 @@ def _facts(fit: LogitFit) -> Facts:
     facts = [("People used", f"{fit.estimate.clusters:,}")]
     if fit.timed:
         facts += [("Worst state", fixed(fit.value_set.worst)), *_rate_facts(fit)]
+    if fit.options.side and fit.side:
+        facts.append((f"The {side_name(fit)}, in logits (SE {fixed(fit.side.se)})", fixed(fit.side.estimate)))
+    if fit.options.ordered:
+        facts.append(("Levels merged", str(len(fit.merged))))
     facts += [
         ("Choices", f"{fit.observations:,}"),
         ("Log likelihood", fixed(fit.estimate.log_likelihood, 1)),
@@ -99,10 +124,11 @@ def _facts(fit: LogitFit) -> Facts:
 def _rate_facts(fit: LogitFit) -> list[tuple[str, str]]:
     if (rate := fit.estimated_rate) is None:
         return [("Discount rate, fixed", fixed(fit.rate))]
-    return [
-        (f"Discount rate ({between(rate.low, rate.high)})", fixed(fit.rate)),
-        ("Wald test of linear time", f"p {p_value(rate.p, '= ')}"),
-    ]
+    if fit.people_differ:
+        verdict = ("Linear time: people differ, so ask the mixed logit", "No verdict")
+    else:
+        verdict = ("Wald test of linear time, for like-minded people", f"p {p_value(rate.p, '= ')}")
+    return [(f"Discount rate ({between(rate.low, rate.high)})", fixed(fit.rate)), verdict]
 
 
 def _raw_grid(estimate: Estimate) -> Grid:
@@ -117,6 +143,7 @@ def _warnings(fit: LogitFit) -> list[str]:
     return [
         *fit.notes,
         *few_people_warnings(fit.estimate),
+        *check_warnings(fit),
         *disorder_warnings(fit.value_set),
         *fit.sample.warnings,
         *subgroup_warnings(fit.subgroups),
@@ -124,6 +151,11 @@ def _warnings(fit: LogitFit) -> list[str]:
 
 
 def _errors_text(fit: LogitFit) -> str:
+    if fit.options.ordered:
+        return (
+            "Errors are clustered by respondent. Intervals come from draws with the unconstrained model's "
+            "errors, each put in order, so they allow for other levels being merged."
+        )
     return "Errors are clustered by respondent" + (", with delta-method intervals." if fit.timed else ".")
 
 
@@ -135,12 +167,19 @@ def _methods_text(fit: LogitFit) -> str:
             f"Time was discounted exponentially, with the rate {rate}, and each term was divided by that of "
             "full health. "
         )
-    return text + _errors_text(fit) + fit.sample.methods + subgroup_methods_text(fit.subgroups)
+    if fit.options.side:
+        why = "" if fit.sides.varied else ", since the sides were fixed or not recorded"
+        text += f"The model had a {side_name(fit)}{why}; it is no part of the values. "
+    if fit.options.ordered:
+        text += f"Levels were constrained to be in order, which merged {merged_levels(fit) or 'none'}. "
+    text += _errors_text(fit) + fit.sample.methods
+    return text + subgroup_methods_text(fit.subgroups) + scale_methods_text(fit.scales)
 
 
 def _downloads(fit: LogitFit) -> dict[str, Download]:
-    long = long_layout(fit.choices, fit.rate, fit.sample.weights)
-    wide = apollo_layout(fit.choices, fit.rate, fit.sample.weights)
+    signs = fit.sides.signs if fit.options.side else None
+    long = long_layout(fit.choices, fit.rate, fit.sample.weights, signs)
+    wide = apollo_layout(fit.choices, fit.rate, fit.sample.weights, signs)
     return {
         **value_set_downloads(fit.value_set),
         "long": Download("Choices for logitr and clogit (long)", long),
@@ -157,6 +196,7 @@ VIEWS: Views[LogitFit] = Views(
     methods_text=_methods_text,
     downloads=_downloads,
     value_set=lambda fit: fit.value_set,
+    assumptions=assumptions,
 )
 
 
