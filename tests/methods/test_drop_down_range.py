@@ -64,6 +64,7 @@ def test_subgroups_get_no_intervals():
     }
 
 
+@pytest.mark.slow
 def test_files_carry_the_range_into_an_anchored_set(alone, qalibrate, tmp_path):
     dead = public(People(), 150, 0)
     latent, draws, answers = (tmp_path / name for name in ("latent.csv", "draws.csv", "dead.csv"))

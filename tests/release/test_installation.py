@@ -29,6 +29,8 @@ RETIRED_TEXTS = {
     "One point less: {name}",
 }
 
+DROP_DOWN_ALONE = "DROP-DOWN ANSWERS ALONE"
+
 
 class Site(NamedTuple):
     client: TestClient
@@ -100,11 +102,22 @@ def changes_on_the_way(site, journey):
         yield from differences(page["value"], answer.value, f"{who}: {page['page']}")
 
 
+def intervals_emptied(recorded):
+    """Drop-Down answers alone no longer get intervals, which were the prior's. Their places must be empty."""
+    if isinstance(recorded, list):
+        return [intervals_emptied(one) for one in recorded]
+    if isinstance(recorded, dict):
+        return {k: None if k in ("low", "high", "se") else intervals_emptied(v) for k, v in recorded.items()}
+    return recorded
+
+
 def changed_results(site, results):
     for address, old in results.items():
         response = site.api(f"/api/v1{address}")
         if response.is_success:
             figures = {key: value for key, value in old.items() if key not in ("version", "warnings")}
+            if any(warning.startswith(DROP_DOWN_ALONE) for warning in old.get("warnings", ())):
+                figures = intervals_emptied(figures)
             yield from differences(figures, response.json(), address)
         else:
             yield f"{address} answers {response.status_code}: {response.text:.200}"
@@ -121,6 +134,8 @@ def without_earlier_tries(old, new, earlier_tries):
 
 def changed_download(path, recorded, rows, earlier_tries):
     old = recorded["rows"]
+    if old and str(old[0].get("warning")).startswith(DROP_DOWN_ALONE):
+        old = intervals_emptied(old)
     if "/codebook." in path:
         # Its first two columns name a file and a column of it. The labels may be reworded.
         described = {tuple(row.values())[:2] for row in rows}

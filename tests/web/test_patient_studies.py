@@ -129,3 +129,14 @@ def test_an_uploaded_table_of_counts_anchors_a_set(admin):
     assert (
         "other levels" in admin.get("/anchor?latent=/library/published/eq-5d-5l/england&dead=/uploads/1").text
     )
+
+
+@pytest.mark.slow
+def test_the_anchoring_page_keeps_the_range_and_names_what_it_ignores(both, admin):
+    given = {"latent": "/studies/dropdown-demo", "dead": "/studies/population-demo?by=gender"}
+    query = urlencode(given | {"strategy": "logistic"})
+    found = admin.get(f"/api/v1/anchor?{query}").json()
+    assert found["coefficients"]["MOB2"]["low"] is None and len(found["common_step_range"]["sets"]) == 5
+    assert any("did not use these options: by (gender)" in warning for warning in found["warnings"])
+    rows = admin.get(f"/anchor/downloads/range.json?{query}").json()
+    assert rows[0]["As fitted"] == pytest.approx(found["coefficients"]["MOB2"]["estimate"])

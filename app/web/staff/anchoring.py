@@ -1,8 +1,8 @@
 """Two-step anchoring: the latent set from one page of results, and dead's position from another's answers."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Annotated
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
 from urllib.parse import urlencode
 
 from fastapi import APIRouter, Depends, Request, Response
@@ -15,7 +15,8 @@ from app.analysis.report.result import Result
 from app.analysis.sources.archive import Manifest, Recipe
 from app.analysis.sources.cache import Cache
 from app.analysis.sources.reproduction import input_tables
-from app.analysis.sources.selection import Selection
+from app.analysis.sources.selection import Selection, unused_options
+from app.analysis.sources.statements import Statements
 from app.errors import InputError, TooLittleData
 from app.health.instrument import Instrument
 from app.model import Frozen
@@ -31,6 +32,7 @@ router = APIRouter(prefix="/anchor")
 
 JOINT = "joint"
 _WITH_DEAD = ("ranks", "dead", "anchor", "opuf")
+_OF_A_SAMPLE = ("weights", "targets", "by")
 _results: Cache[Result] = Cache(8)
 
 
@@ -87,6 +89,32 @@ def _analysis(first: ResultPage, second: ResultPage, settings: dict[str, str]) -
     return _Analysis(name, RANKS, own, own.dataset.instrument, options, {"more": [dead.table]})
 
 
+def _statements(first: ResultPage, second: ResultPage, two_steps: bool) -> Statements:
+    """Who is in each of the two samples."""
+    own, dead = (one.selection.statements([]) if one.selection else Statements() for one in (first, second))
+    about = first.result.methods.partition(" The software was")[0] if two_steps else own.opening
+    parts = {"For the latent set" if two_steps else "In the first sample": about, "For dead": dead.opening}
+    opening = " ".join(f"{heading}: {text}" for heading, text in parts.items() if text)
+    return Statements(opening=opening, warnings=(*(() if two_steps else own.warnings), *dead.warnings))
+
+
+def _with_sources(
+    result: Result, method: Method, first: ResultPage, second: ResultPage, settings: dict[str, str]
+) -> Result:
+    """Says whose answers were read, and names the options of their pages that were not applied to them."""
+    joint = method is not ANCHOR
+    read = [page.selection for page in ([first, second] if joint else [second]) if page.selection]
+    unused = [pair for one in read for pair in one.settings if pair[0] in _OF_A_SAMPLE]
+    if joint:
+        unused += [pair for pair in settings.items() if pair[0] not in ("strategy", "seed")]
+    openings = [f"{one.name}: {said}" for one in read if (said := one.statements([]).opening)]
+    return replace(
+        result,
+        warnings=[*result.warnings, *unused_options(unused, "Joint fit" if joint else "Anchoring")],
+        methods=" ".join([*openings, result.methods]),
+    )
+
+
 def anchored(site: Installation, account: Account, query: dict[str, str]) -> ResultPage:
     given = {
         name: query[name]
@@ -108,13 +136,11 @@ def anchored(site: Installation, account: Account, query: dict[str, str]) -> Res
 
     def compute() -> Result:
         chosen = _analysis(first, second, settings)
-        from_fit: dict[str, object] = {}
+        inputs: dict[str, Any] = dict(chosen.inputs)
         if chosen.method is ANCHOR:
-            from_fit = {"reported": first.result.reported, "variants": first.result.variants}
-        result = chosen.method.run(
-            chosen.main.table, chosen.instrument, chosen.options, **chosen.inputs, **from_fit
-        )
-        return result.named(chosen.name)
+            inputs |= {"reported": first.result.reported, "variants": first.result.variants}
+        result = chosen.method.result(chosen.main.table, chosen.instrument, chosen.options, inputs)
+        return _with_sources(result, chosen.method, first, second, settings).named(chosen.name)
 
     key = site.database, _identity(first), _identity(second), tuple(settings.items())
     simulated = first.simulated or second.simulated

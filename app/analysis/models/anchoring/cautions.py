@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from app.analysis.models.anchoring.fit import AnchorFit
 from app.analysis.models.ranks import ranges
+from app.analysis.report.carrying import POPULATION
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.value_set_views import disorder_warnings
 
@@ -64,10 +65,7 @@ def _interval_warnings(fit: AnchorFit) -> Iterator[str]:
 
 
 def anchor_assumptions(fit: AnchorFit) -> list[str]:
-    assumptions = [
-        "The people who placed dead value the states as the latent set does, and represent the population "
-        "that the set is meant for."
-    ]
+    assumptions = [POPULATION, "The people who placed dead value the states as the latent set does."]
     if fit.strategy == "division":
         assumptions.append("Dead lies among the severe states that were shown.")
     elif fit.strategy != "search":

@@ -3,6 +3,7 @@
 import numpy as np
 
 from app.analysis.models.dead.fit import DeadFit, fit_dead
+from app.analysis.report.carrying import POPULATION
 from app.analysis.report.result import Facts, Grid, Result, Section, Tab, fixed, provenance, share
 from app.analysis.report.views import Views
 from app.analysis.sample.size import left_out_facts
@@ -74,9 +75,7 @@ VIEWS: Views[DeadFit] = Views(
     json=lambda fit: provenance("dead", fit.options) | {"excluded": fit.excluded},
     sections=_sections,
     warnings=lambda fit: fit.notes,
-    assumptions=lambda fit: [
-        "The people who answered represent the population whose view of dead is wanted."
-    ],
+    assumptions=lambda fit: [POPULATION],
 )
 
 

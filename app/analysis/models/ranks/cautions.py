@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from app.analysis.models.ranks import ranges
 from app.analysis.models.ranks.fit import RankOptions, RanksFit
+from app.analysis.report.carrying import POPULATION
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.value_set_views import disorder_warnings
 from app.analysis.sample.size import few_people_warnings
@@ -69,8 +70,8 @@ def _model_warnings(fit: RanksFit) -> Iterator[str]:
 
 
 def ranks_assumptions(fit: RanksFit) -> list[str]:
-    people = "After weighting, the people" if fit.sample.weighted else "The people"
-    assumptions = [f"{people} who answered represent the population that the set is meant for."]
+    weighted = "Beyond what the weights correct, the sample is taken to represent the population."
+    assumptions = [weighted if fit.sample.weighted else POPULATION]
     if fit.rests_on_prior:
         assumptions.append(ranges.ASSUMPTION)
     if not fit.dependence:
