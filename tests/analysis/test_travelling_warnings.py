@@ -7,7 +7,6 @@ import pytest
 
 from app.analysis.methods import METHODS
 from app.analysis.report.carrying import POPULATION
-from app.analysis.report.cautions import topic_of
 from app.analysis.report.value_set_views import value_set_result
 from app.analysis.run import analyse, load_value_set
 from app.analysis.sample.filters import Filter, limited_to
@@ -114,7 +113,7 @@ def test_what_is_made_from_a_set_repeats_its_warnings(pooled):
     scored = analyse("score", {"data": example_sheet("states").table("states"), "value_set": value_set})
     compared = compare(published_value_set("eq-5d-5l/england"), value_set, CompareOptions())
     for result in (scored, compared, state_result(value_set, (2, 1, 1, 1, 1)), value_set_result(value_set)):
-        assert "pooled-arms" in map(lambda warning: topic_of(warning).key, result.warnings)
+        assert "pooled-arms" in topics(result)
         assert POPULATION in result.assumptions
     assert scored.downloads["scored"].sheet.with_warnings().header[-2:] == ["utility", "warnings"]
     assert all("pools the arms" in scoring_code(value_set, language) for language in LANGUAGES)
@@ -135,7 +134,7 @@ def test_a_page_names_unused_options_and_its_saved_set_and_report_keep_the_warni
     assert "chains (4)" in unused
     assert "warmup" not in unused
 
-    saved = admin.post(f"{path}/save?rate=0.05", data={"name": "Pooled"}).url.path
+    saved = admin.submit(f"{path}/save?rate=0.05", name="Pooled").url.path
     kept = admin.get(f"/api/v1{saved}", headers=headers).json()
     assert "pooled-arms" in kept["warning_topics"]
     assert POPULATION in kept["assumptions"]

@@ -211,9 +211,9 @@ def disorder_warnings(value_set: ValueSet) -> list[str]:
         return []
     return [
         DISORDERED.warning(
-            f"Disordered levels: {', '.join(levels)} came out better than the level before. This is common in "
-            "small samples and between levels that people hardly tell apart. Nothing was merged or constrained. "
-            "Report them as they are, or merge the levels before the set is used."
+            f"Disordered levels: {', '.join(levels)} came out better than the level before. This is common "
+            "in small samples and between levels that people hardly tell apart. Nothing was merged or "
+            "constrained. Report them as they are, or merge the levels before the set is used."
         )
     ]
 

@@ -132,8 +132,8 @@ class StudyData(StudyAnswers, Dataset):
         if differences := list(self.history.differences(method.steps, seen & asking)):
             notes.append(
                 POOLED_VERSIONS.warning(
-                    f"For ‘{method.title}’, answers are pooled from {version_names(seen & asking)} of the study, "
-                    f"which differ in {' and in '.join(differences)}.{_ONE_VERSION}"
+                    f"For ‘{method.title}’, answers are pooled from {version_names(seen & asking)} of the "
+                    f"study, which differ in {' and in '.join(differences)}.{_ONE_VERSION}"
                 )
             )
         return notes

@@ -91,7 +91,7 @@ def _asked(data: StudyAnswers, method: Method, wide: Sheet) -> Sheet:
 
 
 def _tasks(data: StudyAnswers, method: Method, ids: Ids) -> Sheet:
-    """A method's rows, followed by the sides on screen, which no analysis reads."""
+    """A method's rows, followed by the sides on screen."""
     sheet = data.long(method, ids)
     side_columns = data.history.side_columns(method.steps)
     if not side_columns:

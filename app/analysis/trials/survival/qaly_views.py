@@ -56,8 +56,8 @@ def qalys_warnings(fit: QalyFit | None) -> list[str]:
     if fit.alive_at_end > 0.001:
         warnings.append(
             OPEN_CURVE.warning(
-                f"{fit.alive_at_end:.1%} are alive where the survival curve ends. A constant hazard is assumed "
-                f"from there, up to {LONGEST_YEARS} years. To choose the tail yourself, extend the curve."
+                f"{fit.alive_at_end:.1%} are alive where the survival curve ends. A constant hazard is "
+                f"assumed from there, up to {LONGEST_YEARS} years. To choose the tail, extend the curve."
             )
         )
     if fit.share_extrapolated > 0.05:
@@ -70,8 +70,8 @@ def qalys_warnings(fit: QalyFit | None) -> list[str]:
     if fit.share_out_of_range > 0.001:
         warnings.append(
             OUT_OF_RANGE.warning(
-                f"The fitted utility is above 1 or below −1 for {fit.share_out_of_range:.1%} of the discounted "
-                "time, and is not capped. Try another model."
+                f"The fitted utility is above 1 or below −1 for {fit.share_out_of_range:.1%} of the "
+                "discounted time, and is not capped. Try another model."
             )
         )
     return warnings
