@@ -17,6 +17,7 @@ from jinja2.runtime import Context, Macro
 from markdown_it import MarkdownIt
 from markupsafe import Markup, escape
 
+from app.analysis.report.cautions import by_weight, topic_of
 from app.analysis.report.result import half_up
 from app.health.library import builtin_instrument, instrument_names
 from app.resources import STATIC, TEMPLATES
@@ -140,6 +141,8 @@ environment.filters["markdown"] = markdown
 environment.filters["minus"] = lambda text: re.sub(r"(?<![\w.])-(?=\d)", "−", str(text))
 environment.filters["pairs"] = parse_qsl
 environment.filters["extract"] = lambda name, mapping: mapping[name]
+environment.filters["by_weight"] = by_weight
+environment.filters["topic"] = topic_of
 environment.filters["half_up"] = half_up
 environment.filters["moment"] = lambda moment: f"{moment.day} {moment:%b %Y, %H:%M} UTC"
 environment.globals.update(

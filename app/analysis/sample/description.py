@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app.analysis.report.result import Block, Facts, Grid, Prose, Section, fixed, p_value, share
+from app.analysis.report.result import Block, Facts, Grid, LazyBlocks, Prose, Section, fixed, p_value, share
 from app.analysis.report.summaries import histograms, known, summary_grid
 from app.analysis.sample.filters import MOST_GROUPS, group_name, groups, matching, numeric
 from app.errors import InputError
@@ -28,33 +29,39 @@ _NOTE = (
 def describe_people(
     people: Table, columns: Sequence[Column], own_health: Mapping[str, Instrument]
 ) -> list[Section]:
-    """`people` has one row each; `own_health` names its columns of states."""
-    people, unread = _readable(people, columns)
+    """`people` has one row each; `own_health` names its columns of states. Computed when first read."""
+    readable = cache(lambda: _readable(people, columns))
+    scales = [column for column in columns if column.kind == "own_vas"]
+    traits = [column for column in columns if column.name not in ("arm", "block", *own_health)]
+    sections = [Section("The sample", LazyBlocks(lambda: _sample(*readable(), traits)), tab="sample")]
+    if own_health or scales:
+        health = LazyBlocks(lambda: list(_health(readable()[0], scales, own_health)))
+        sections.append(Section("Own health", health, tab="sample"))
+    if "seconds" in people:
+        sections.append(Section("Time taken", LazyBlocks(lambda: list(_times(readable()[0]))), tab="quality"))
+    return sections
+
+
+def _sample(people: Table, unread: Sequence[Prose], columns: Sequence[Column]) -> list[Block]:
     columns = [column for column in columns if column.name in people]
     arms = (
         {group_name(one): matching(people, one) for one in groups(people, "arm")} if "arm" in people else {}
     )
     arms = arms if len(arms) > 1 else {}
-    columns = [column for column in columns if column.name not in ("arm", "block", *own_health)]
-    scales = {c.label: numeric(people, c.name) for c in columns if c.kind == "own_vas"}
-    tables = {"Characteristics": ("",), "Ratings": ("rating",)}
     grids = (
-        _crossed(title, people, [c for c in columns if c.kind in kinds], arms)
-        for title, kinds in tables.items()
+        _crossed(title, people, [c for c in columns if c.kind == kind], arms)
+        for title, kind in (("Characteristics", ""), ("Ratings", "rating"))
     )
-    parts: dict[str, list[Block]] = {
-        "The sample": [
-            Facts([("People", f"{len(people):,}")]),
-            *(grid for grid in grids if grid.rows),
-            *unread,
-        ],
-        "Own health": [block for entry in own_health.items() for block in _own_health(people, *entry)],
-        "Time taken": list(_times(people)),
-    }
+    return [Facts([("People", f"{len(people):,}")]), *(grid for grid in grids if grid.rows), *unread]
+
+
+def _health(people: Table, columns: Sequence[Column], states: Mapping[str, Instrument]) -> Iterator[Block]:
+    for column, instrument in states.items():
+        yield from _own_health(people, column, instrument)
+    scales = {c.label: numeric(people, c.name) for c in columns if c.name in people}
     if scales := {name: values for name, values in scales.items() if len(known(values))}:
-        parts["Own health"] += [histograms("own-health", "Own health on the scale", scales, "Rating")]
-        parts["Own health"] += [summary_grid("Own health, from 0 to 100", "Scale", scales)]
-    return [Section(title, blocks) for title, blocks in parts.items() if blocks]
+        yield histograms("own-health", "Own health on the scale", scales, "Rating")
+        yield summary_grid("Own health, from 0 to 100", "Scale", scales)
 
 
 def _readable(people: Table, columns: Sequence[Column]) -> tuple[Table, list[Prose]]:

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.summaries import known
 from app.analysis.sample.cells import folded, numeric, plain_speller
 from app.errors import InputError
@@ -17,10 +18,13 @@ from app.survey.staff_numbers import plain_number
 from app.tables.numbers import TwoReadings, is_missing
 from app.tables.table import Table, whole
 
-__all__ = ["MOST_GROUPS", "Filter", "group_name", "groups", "matching", "numeric", "untested"]
+__all__ = ["MOST_GROUPS", "TESTS", "Filter", "group_name", "groups", "matching", "numeric", "untested"]
+
+CONDITION = Topic("condition", Weight.DOUBTFUL)
+"""A condition names a value that nobody has, or leaves out rows on which it cannot be tested."""
 
 MOST_GROUPS = 12
-_WORDS = {
+TESTS = {
     "=": "is",
     "!=": "is not",
     ">=": "is at least",
@@ -46,7 +50,7 @@ class Filter(NamedTuple):
 
     @property
     def words(self) -> str:
-        return f"{self.column} {_WORDS[self.test]} {self.value or 'empty'}"
+        return f"{self.column} {TESTS[self.test]} {self.value or 'empty'}"
 
     @property
     def opposite(self) -> "Filter":
@@ -116,7 +120,7 @@ def matching(table: Table, filters: Iterable[Filter]) -> NDArray[np.bool_]:
 def untested(table: Table, filters: Iterable[Filter]) -> list[str]:
     """Warnings about conditions that may not do what was meant."""
     filters = list(filters)
-    return [*_unknown_values(table, filters), *_not_numbers(table, filters)]
+    return [*map(CONDITION.warning, (*_unknown_values(table, filters), *_not_numbers(table, filters)))]
 
 
 def _unknown_values(table: Table, filters: Iterable[Filter]) -> Iterator[str]:
@@ -133,7 +137,7 @@ def _not_numbers(table: Table, filters: Iterable[Filter]) -> list[str]:
     unknown = {column: np.isnan(numeric(table, column)) for column in columns}
     return [
         f"The condition on {column} also leaves out {rows.sum():,} rows where it is no number, such as "
-        f"'{table.cells(column)[rows.argmax()]}'."
+        f"'{table.cells(column)[rows.argmax()]}'. If they belong in the sample, correct those cells."
         for column, rows in unknown.items()
         if rows.any()
     ]
@@ -174,5 +178,5 @@ def limited_to(filters: Iterable[Filter]) -> str:
 
 def group_name(filters: Sequence[Filter]) -> str:
     return ", ".join(
-        one.value if one.test == "=" else f"{_WORDS[one.test][3:]} {one.value}" for one in filters
+        one.value if one.test == "=" else f"{TESTS[one.test][3:]} {one.value}" for one in filters
     )

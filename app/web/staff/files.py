@@ -4,13 +4,14 @@ import base64
 import mimetypes
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import chain
 
 from fastapi import HTTPException, Response
 from fastapi.responses import StreamingResponse
 
 from app.analysis.report.drawing import Picture, draw
-from app.analysis.report.result import Result
+from app.analysis.report.result import LazyBlocks, Result
 
 _TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -29,7 +30,10 @@ def attachment(name: str, chunks: Iterable[bytes]) -> Response:
 
 
 def chart_file(result: Result, name: str, picture: Picture) -> Response:
-    if (chart := next((chart for chart in result.charts() if chart.name == name), None)) is None:
+    # Costly sections come last, so that a chart does not wait for another tab's blocks.
+    sections = sorted(result.sections, key=lambda section: isinstance(section.blocks, LazyBlocks))
+    charts = replace(result, sections=sections).charts()
+    if (chart := next((chart for chart in charts if chart.name == name), None)) is None:
         raise HTTPException(404, "There is no such chart.")
     return Response(
         draw(chart, picture),

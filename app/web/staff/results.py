@@ -1,23 +1,20 @@
-"""A study's results, and the mixed logits that were fitted."""
+"""A study's results, and the models that were fitted."""
 
 from functools import partial
 
 from fastapi import APIRouter, Request, Response
 
-from app.analysis.jobs.fitting import fit_recipe, fit_result
-from app.analysis.sources.archive import Recipe
 from app.analysis.sources.selection import Query, Selection
 from app.analysis.sources.study_data import StudyData
-from app.analysis.sources.upload_data import UploadData
 from app.errors import InputError
-from app.store import participants, studies, uploads
+from app.store import participants
 from app.store.database import Database
 from app.store.participants import Cohort
 from app.store.studies import Version
 from app.survey.outcome import FINISHED
-from app.tables.mapping.model import FileMapping
 from app.web.installation import Site
 from app.web.staff.access import GrantedStudy
+from app.web.staff.fit_pages import fitted as fitted
 from app.web.staff.jobs import GrantedJob
 from app.web.staff.selecting import add_selection_routes, shown_selection
 from app.web.staff.showing import ResultPage, add_result_routes, result_page
@@ -48,34 +45,6 @@ def select_study(database: Database, version: Version, query: Query) -> ResultPa
 
 def study_results(request: Request, site: Site, version: GrantedStudy) -> ResultPage:
     return select_study(site.database, version, request.query_params.multi_items())
-
-
-def fitted(site: Site, job: GrantedJob) -> ResultPage:
-    with site.database.read() as transaction:
-        version = studies.current(transaction, job.study_id) if job.study_id else None
-    simulated = bool(job.parameters.get("simulated"))
-
-    def recipe() -> Recipe:
-        fit_result(site.database, job)  # refuses a job without a fit
-        if version:
-            return fit_recipe(job, StudyData(site.database, version, simulated))
-        with site.database.read() as transaction:
-            upload = uploads.by_id(transaction, job.parameters["upload_id"])
-        if upload is None:
-            raise InputError("The file that was fitted has been removed.")
-        said = job.parameters.get("mapping")
-        mapping = None if said is None else FileMapping.model_validate(said)
-        as_fitted = upload._replace(columns=job.parameters["columns"], mapping=mapping)
-        return fit_recipe(job, UploadData(site.database, as_fitted))
-
-    return ResultPage(
-        f"/fits/{job.id}",
-        f"fit-{job.id}",
-        lambda: fit_result(site.database, job),
-        version=version,
-        simulated=simulated,
-        recipe=recipe,
-    )
 
 
 study_router = APIRouter(prefix="/studies/{slug}")

@@ -1,45 +1,35 @@
-"""The pages of a selection from a study or an upload: the filter bar, and starting a mixed logit."""
+"""The page of a selection from a study or an upload: its bar, its arms, and the model that leads it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Request, Response
-from pydantic import ValidationError
 
-from app.analysis.jobs.fitting import request_fit
+from app.analysis.jobs import fitting
+from app.analysis.report.drawing import Picture
+from app.analysis.sample.arms import pooled_arms
 from app.analysis.sources.selection import Selection
 from app.errors import InputError
-from app.methods.mixed_logit import MixedOptions
-from app.store import jobs
 from app.survey.context import Json
 from app.survey.quota_grid import raking_query
-from app.web.installation import Site
-from app.web.rendering import redirect
+from app.tables.writers import Format
+from app.web.installation import Installation, Site
 from app.web.staff import model_forms
-from app.web.staff.access import Posted, Staff, page
+from app.web.staff.access import Staff
+from app.web.staff.files import chart_file
+from app.web.staff.fit_pages import fitted
+from app.web.staff.headline import Headline, leading_job
+from app.web.staff.menu_pages import add_menu_routes, targets_of, with_targets
 from app.web.staff.model_forms import Control
-from app.web.staff.showing import ResultPage, add_result_routes, result_page
+from app.web.staff.model_pages import add_model_routes, as_menu
+from app.web.staff.showing import ResultPage, add_result_routes, download_response, reselected, result_page
+from app.web.staff.tabs import View
 
 
 def shown_selection(selection: Selection, path: str, name: str, **more: Any) -> ResultPage:
-    simulated = selection.dataset.simulated
-    return ResultPage(
-        path,
-        name,
-        lambda: selection.result,
-        selection.query,
-        selection=selection,
-        simulated=simulated,
-        recipe=selection.recipe,
-        **more,
-    )
-
-
-def _menu(control: Control, offered: dict[str, str]) -> None:
-    """A value that was typed into the address stays chosen, even if it is not on offer."""
-    typed = {control.value: control.value} if control.value not in ("", *offered) else {}
-    control.kind = "choice"
-    control.options = [("", "None"), *(offered | typed).items()]
+    return reselected(ResultPage(path, name, lambda: selection.result, **more), selection)
 
 
 def _controls(selection: Selection) -> list[Control]:
@@ -51,12 +41,14 @@ def _controls(selection: Selection) -> list[Control]:
     controls = model_forms.controls(selection.model.options, settings)
     for control in controls:
         if (offered := dataset.offered(control.name)) is not None:
-            _menu(control, offered)
+            as_menu(control, offered)
+        elif control.kind == "switch" and isinstance(control.value, str):
+            control.value = control.value.lower() not in ("0", "false", "no", "off", "f", "n")
     for wanted in method.inputs:
         offered = dataset.offered_as(wanted)
         if wanted.name not in selection.model.options.model_fields and (offered or wanted.required):
             control = Control("choice", wanted.name, wanted.label, wanted.help, settings.get(wanted.name, ""))
-            _menu(control, offered)
+            as_menu(control, offered)
             controls.append(control)
     quick = [(model.name, model.title) for model in method.models.values() if not model.slow]
     if len(quick) > 1:
@@ -68,46 +60,103 @@ def _bar_labels(selection: Selection) -> dict[str, str]:
     """The controls that stand in the bar itself, not among the folded options."""
     inputs = selection.method.inputs if selection.method else ()
     required = {one.name: one.label for one in inputs if one.required}
-    return required | {"value_set": "Value set", "by": "Subgroups by"}
+    return required | {"value_set": "Value set"}
+
+
+def _chips(selection: Selection) -> Iterator[tuple[str, str]]:
+    """Each condition and target in words, with the query that lacks it."""
+    for one in selection.filters:
+        yield one.words, replace(selection, filters=tuple(f for f in selection.filters if f != one)).query
+    for column, shares in targets_of(selection).items():
+        said = ", ".join(f"{level} {share}" for level, share in shares.items())
+        yield f"Weighted to {column}: {said}", with_targets(selection, column, None).query
+    if by := dict(selection.settings).get("by"):
+        settings = tuple(pair for pair in selection.settings if pair[0] != "by")
+        yield f"Subgroups by {by}", replace(selection, settings=settings).query
+
+
+def _model_query(selection: Selection, model: str) -> str:
+    return replace(selection, settings=tuple((dict(selection.settings) | {"model": model}).items())).query
+
+
+def _bar(shown: ResultPage, selection: Selection) -> Json:
+    controls = {control.name: control for control in _controls(selection)}
+    return {
+        "by": controls.pop("by", None),
+        "takes_targets": controls.pop("targets", None) is not None,
+        "controls": list(controls.values()),
+        "in_bar": _bar_labels(selection),
+        "settings": dict(selection.settings),
+        "chips": list(_chips(selection)),
+        "quota_targets": raking_query(shown.version.study) if shown.version else {},
+        "models": list(selection.method.models.values()) if selection.method else [],
+        "model_query": partial(_model_query, selection),
+    }
+
+
+def _other_arms(site: Installation, shown: ResultPage, selection: Selection) -> Json | None:
+    """On the page of one arm, the way to the others."""
+    rest = tuple(one for one in selection.filters if (one.column, one.test) != ("arm", "="))
+    if rest == selection.filters:
+        return None
+    whole = reselected(shown, replace(selection, filters=rest))
+    pages = Headline(site, whole).arm_pages
+    return {"whole": whole, "pages": pages} if pages else None
+
+
+def _opening(site: Installation, shown: ResultPage, selection: Selection, view: View) -> Json:
+    """What leads the page in place of the selection's own result, if anything does."""
+    found: Json = {"arms": [], "arm_pages": {}, "other_arms": None, "mixed": None, "since": 0}
+    headline = Headline(site, shown, wants_mixed=not view.lead)
+    try:
+        found["arm_pages"] = headline.arm_pages
+        found["other_arms"] = _other_arms(site, shown, selection)
+        shown.compute()
+    except InputError:
+        return found  # the page says why there is no set
+    if headline.arm_pages and not view.arms and any(arm.result for arm in headline.arms):
+        found |= {
+            "arms": headline.arms,
+            "lead": headline.side_by_side,
+            "pooling": pooled_arms(selection.table),
+        }
+        if headline.every_arm_has_mixed:
+            oldest = min(headline.arm_jobs.values(), key=lambda job: job.id)
+            found |= {"mixed": oldest, "since": sum(arm.since for arm in headline.arms)}
+    elif job := leading_job(site, shown):
+        found |= {"mixed": job, "since": fitting.people_since(job, selection)}
+        if not view.lead:
+            found["lead"] = fitted(site, job)
+    return found
 
 
 def add_selection_routes(router: APIRouter, find: Callable[..., ResultPage]) -> None:
     Found = Annotated[ResultPage, Depends(find)]
     add_result_routes(router, find)
+    add_model_routes(router, find)
+    add_menu_routes(router, find)
 
     @router.get("")
     def results(request: Request, site: Site, account: Staff, shown: Found) -> Response:
         real_too_few = False
         if shown.stand_in and shown.has_too_little_data:
             shown, real_too_few = shown.stand_in(), True
-        assert shown.selection is not None
-        with site.database.read() as transaction:
-            own = {} if shown.study_id else {"account_id": account.id}
-            fits = jobs.listed(transaction, kind="mixed", study_id=shown.study_id, **own)
-        if not shown.study_id:
-            fits = [job for job in fits if shown.path == f"/uploads/{job.parameters.get('upload_id')}"]
-        form: Json = {"controls": _controls(shown.selection), "in_bar": _bar_labels(shown.selection)}
-        form["quota_targets"] = raking_query(shown.version.study) if shown.version else {}
-        return result_page(request, shown, "results", fits=fits[:8], real_too_few=real_too_few, **form)
+        selection, view = shown.selection, View.parse(request.query_params.multi_items())
+        assert selection is not None
+        values = _bar(shown, selection) | _opening(site, shown, selection, view)
+        offered = {"models": len(values["models"]) > 1, "subgroups": values["by"] is not None}
+        values["also"] = [tab for tab, has in offered.items() if has]
+        values["fits"] = []
+        if view.tab == "models" and offered["models"]:
+            values["fits"] = fitting.fits_of(site.database, selection, shown.study_id, account.id)[:20]
+        return result_page(request, shown, "results", real_too_few=real_too_few, **values)
 
-    def form_page(request: Request, shown: ResultPage, data: Json, errors: dict[str, str]) -> Response:
-        values = {"shown": shown, "controls": model_forms.controls(MixedOptions, data), "errors": errors}
-        return page(request, "mixed", 422 if errors else 200, version=shown.version, **values)
+    @router.get("/arms/charts/{name}.{picture}")
+    def arms_chart(site: Site, shown: Found, name: str, picture: Picture, lead: str = "") -> Response:
+        return chart_file(Headline(site, shown, not lead).side_by_side.result, name, picture)
 
-    @router.get("/mixed")
-    def mixed_page(request: Request, shown: Found) -> Response:
-        return form_page(request, shown, {}, {})
-
-    @router.post("/mixed")
-    def start_mixed(request: Request, site: Site, account: Staff, shown: Found, form: Posted) -> Response:
-        assert shown.selection is not None
-        data = {name: value for name, value in model_forms.read(MixedOptions, form, {}).items() if value}
-        try:
-            job_id = request_fit(
-                site.database, shown.selection, MixedOptions.model_validate(data), shown.study_id, account.id
-            )
-        except ValidationError as invalid:
-            return form_page(request, shown, data, model_forms.faults(invalid, data))
-        except InputError as error:
-            return form_page(request, shown, data, {"": str(error)})
-        return redirect(request, f"/jobs/{job_id}")
+    @router.get("/arms/downloads/{name}.{format}")
+    def arms_download(
+        site: Site, account: Staff, shown: Found, name: str, format: Format, lead: str = ""
+    ) -> Response:
+        return download_response(site, account, Headline(site, shown, not lead).side_by_side, name, format)

@@ -1,6 +1,6 @@
 """What every page of results has, wherever they come from: charts, downloads, people, and saving the set."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -11,6 +11,7 @@ from app import __version__
 from app.analysis.report.drawing import Picture
 from app.analysis.report.personal import people_page, person_result
 from app.analysis.report.result import Download, Result
+from app.analysis.sample.filters import Filter
 from app.analysis.sources.archive import Recipe, archive_chunks
 from app.analysis.sources.selection import Selection
 from app.analysis.tools.calculator import state_result
@@ -21,12 +22,15 @@ from app.store import saved_sets
 from app.store.accounts import Account
 from app.store.schema import now
 from app.store.studies import Version
+from app.survey.context import Json
 from app.tables.scoring_code import LANGUAGES, Language, scoring_code
 from app.tables.writers import Format, chunks, fitting_formats
 from app.web.installation import Installation, Site
 from app.web.rendering import environment, redirect
 from app.web.staff.access import Posted, Staff, log_export, page
 from app.web.staff.files import attachment, chart_file, inline_pictures
+from app.web.staff.membership import membership
+from app.web.staff.tabs import TABS, View, computed, overview_of, sections_in
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ class ResultPage:
     recipe: Callable[[], Recipe] | None = None
     stand_in: Callable[[], "ResultPage"] | None = None
     """The simulated people, for a page on which nobody chose between them and the real ones."""
+    conditions: tuple[Filter, ...] = ()
 
     @property
     def has_too_little_data(self) -> bool:
@@ -98,20 +103,63 @@ class ResultPage:
 Shown = ResultPage  # its released name
 
 
-def result_page(request: Request, shown: ResultPage, template: str = "result", **values: Any) -> Response:
-    """Too little data, or a wrong option, leaves the rest of the page in place."""
-    result, lacking, error, downloads = None, None, None, {}
+def reselected(shown: ResultPage, selection: Selection) -> ResultPage:
+    """The same page for another selection from its data."""
+    return replace(
+        shown,
+        compute=lambda: selection.result,
+        query=selection.query,
+        selection=selection,
+        simulated=selection.dataset.simulated,
+        recipe=selection.recipe,
+        conditions=selection.filters,
+    )
+
+
+def _tab_contents(shown: ResultPage, lead: ResultPage, tab: str, also: Collection[str]) -> Json:
+    """Only the blocks of this tab are computed."""
     try:
-        downloads = dict(shown.data)
-        result = shown.result
-        downloads |= result.downloads
+        result = lead.result
     except TooLittleData as little:
-        lacking, result = str(little), shown.selection.description if shown.selection else None
+        described = shown.selection.description if shown.selection else None
+        sections = described.sections if described else ()
+        wanted = [one for one in sections if one.tab == ("sample" if tab == "overview" else tab)]
+        filled = {one.tab for one in sections} | ({"downloads"} if shown.data else set())
+        return {"result": described, "lacking": str(little), "sections": computed(wanted), "filled": filled}
+    own = [] if lead is shown else [shown.result]
+    filled = {name for name in TABS for one in (result, *own) if sections_in(one, name)}
+    found: Json = {"result": result, "filled": {*filled, *also, "downloads"}}
+    if tab == "overview":
+        found["sections"], found["picture"] = overview_of(result)
+        return found | {"who": membership(result, lead.selection)}
+    found["own_sections"] = computed(section for one in own for section in sections_in(one, tab))
+    return found | {"sections": computed(sections_in(result, tab))}
+
+
+def result_page(
+    request: Request,
+    shown: ResultPage,
+    template: str = "result",
+    lead: ResultPage | None = None,
+    also: Collection[str] = (),
+    **values: Any,
+) -> Response:
+    """`lead` gives the headline in place of `shown`, and `also` names tabs that the template fills.
+
+    Too little data, or a wrong option, leaves the rest of the page in place.
+    """
+    view, lead = View.parse(request.query_params.multi_items()), lead or shown
+    values |= dict.fromkeys(("result", "lacking", "error", "picture", "who"))
+    values |= {"sections": [], "own_sections": [], "data": {}, "filled": {"downloads"}}
+    try:
+        values["data"] = shown.data if view.tab == "downloads" else {}
+        values |= _tab_contents(shown, lead, view.tab, also)
     except InputError as wrong:
-        error = str(wrong)
-    values |= {"shown": shown, "result": result, "lacking": lacking, "error": error, "downloads": downloads}
+        values["error"] = str(wrong)
+    tabs = {name: title for name, title in TABS.items() if name in ("overview", view.tab, *values["filled"])}
+    values |= {"shown": shown, "lead": lead, "view": view, "tabs": tabs, "membership": membership}
     values |= {"formats": fitting_formats, "languages": LANGUAGES}
-    return page(request, template, 422 if error else 200, version=shown.version, **values)
+    return page(request, template, 422 if values["error"] else 200, version=shown.version, **values)
 
 
 def download_response(

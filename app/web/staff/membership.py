@@ -1,0 +1,55 @@
+"""Who is in a value set: the people used and left out, the conditions, and the weights."""
+
+from dataclasses import dataclass
+
+from app.analysis.report.result import Result
+from app.analysis.sample.menus import stated_targets
+from app.analysis.sources.selection import Selection
+from app.analysis.sources.study_data import StudyData
+from app.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Membership:
+    used: int | None
+    left_out: list[tuple[str, int]]
+    weights: str
+    """Empty if there are none."""
+
+
+def count_people(selection: Selection, table: Table) -> int:
+    person = selection.method.person if selection.method else "respondent"
+    return len(table.distinct(person)[0]) if person in table else len(table)
+
+
+def _before_fitting(selection: Selection) -> list[tuple[str, int]]:
+    dataset, found = selection.dataset, []
+    if isinstance(dataset, StudyData):
+        found.append(("quality rules, or by hand", len(dataset.finishers()) - len(dataset.people())))
+    outside = count_people(selection, dataset.people()) - count_people(selection, selection.kept)
+    return [*found, ("outside the conditions", outside)]
+
+
+def _weights(result: Result) -> str:
+    """Only those that the fit says it applied."""
+    if not (weighting := result.data.get("weighting")):
+        return ""
+    options, steps = result.data.get("options", {}), []
+    if options.get("weights"):
+        steps.append(f"from the column {options['weights']}")
+    if options.get("targets"):
+        steps.append(f"raked to {' and '.join(stated_targets(options['targets']))}")
+    if size := weighting.get("effective_size"):
+        steps.append(f"effective sample size {size:,.0f}")
+    return "; ".join(steps) or "applied"
+
+
+def membership(result: Result, selection: Selection | None) -> Membership | None:
+    """None for a set that is not fitted to people here, such as a published one."""
+    used, excluded = result.data.get("respondents"), result.data.get("excluded")
+    if used is None and selection is None:
+        return None
+    left_out = _before_fitting(selection) if selection else []
+    if isinstance(excluded, dict):
+        left_out += [(reason.replace("_", " "), count) for reason, count in excluded.items()]
+    return Membership(used, [(reason, count) for reason, count in left_out if count], _weights(result))
