@@ -6,6 +6,7 @@ from app.analysis.entry import DRAWS, PERSONAL_SETS, VALUE_SET, Command, Method
 from app.analysis.models.choices.fit import LogitOptions
 from app.analysis.models.choices.views import logit_result
 from app.analysis.models.classes.method import latent_classes
+from app.analysis.models.comparison.method import comparison
 from app.analysis.models.mixed.method import MIXED_HELP, mixed_logit
 from app.tables import choices
 
@@ -25,6 +26,7 @@ def _choice_method(name: str, title: str, summary: str) -> Method:
         further_models=(
             mixed_logit(triplets),
             latent_classes(triplets),
+            comparison(triplets),
         ),
         command=Command(summary=summary, outputs=(VALUE_SET, PERSONAL_SETS, DRAWS), help=MIXED_HELP),
     )

@@ -1,0 +1,1 @@
+"""Choice models compared on the same held-out people."""
