@@ -121,6 +121,7 @@ def test_an_admin_fields_a_study_and_a_researcher_gets_the_data(open_page, live,
     researcher.get_by_label("Password").fill(PASSWORD)
     researcher.keyboard.press("Enter")
     researcher.get_by_role("link", name="Seven areas").click()
+    researcher.get_by_role("link", name="Downloads").click()
     with researcher.expect_download() as download:
         researcher.locator('a[href*="answers.csv"]').click()
     (row,) = csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines())

@@ -27,6 +27,7 @@ def test_from_the_setup_link_to_a_download(device, open_page, live, database, ad
     assert page.locator(".chart img").first.evaluate("image => image.naturalWidth") > 0
     assert_accessible(page)
     page.goto(f"{live}/studies/opuf-demo")
+    page.get_by_role("link", name="Downloads").click()
     with page.expect_download() as download:
         page.locator('a[href*="value-set.csv"]').click()
     assert download.value.path().read_text("utf-8-sig").startswith("parameter,estimate,low,high,se\nMO2,")

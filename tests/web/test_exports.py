@@ -15,6 +15,7 @@ from app.fieldwork.removal import withdraw
 from app.fieldwork.simulation import simulate
 from app.store import participants
 from app.survey.study_templates import from_template
+from app.web.staff.tabs import TABS
 from tests.support.participant import Participant
 from tests.support.staff import bearer, upload
 from tests.support.studies import give_design, study_of
@@ -66,9 +67,9 @@ def test_export_then_fit_equals_the_page(method, fielded, admin, qalibrate, tmp_
 @pytest.mark.parametrize("method", STUDIES)
 def test_every_link_on_the_page_works(method, fielded, admin):
     fielded(method)
-    page = admin.get("/studies/test?by=age")
-    links = set(re.findall(r'(?:href|src)="(/studies/test/[^"]+)"', html.unescape(page.text)))
-    assert len(links) > 50 and "Subgroups by age" in page.text
+    pages = {tab: admin.get(f"/studies/test?by=age&tab={tab}").text for tab in TABS}
+    links = set(re.findall(r'(?:href|src)="(/studies/test/[^"]+)"', html.unescape("".join(pages.values()))))
+    assert len(links) > 50 and "<h2>Subgroups by age" in pages["subgroups"]
     for link in links:
         if ".png" not in link or "subgroups" in link:
             response = admin.get(link)
