@@ -12,7 +12,7 @@ from app.analysis.sources.reproduction import reproduce
 from app.analysis.sources.selection import Selection
 from app.analysis.sources.study_data import StudyData
 from app.fieldwork.simulation import simulate
-from app.methods.mixed_logit import MixedOptions
+from app.methods.mixed_logit import MixedOptions, Posterior
 from app.store import jobs
 from tests.support.instruments import shaped
 from tests.support.studies import give_design, study_of
@@ -68,13 +68,13 @@ def test_latent_classes_state_their_people_reproduce_and_forget_an_erased_person
     assert all(np.isnan(array[0]).all() and np.isfinite(array[1]).all() for array in personal)
 
 
-def test_only_a_converged_fit_of_the_same_selection_leads(database, version):
+def test_only_a_converged_fit_of_the_same_selection_leads(database, version, monkeypatch):
     selection = select(database, version, rate="0.1")
     fitted(database, selection, BRIEF, "mixed")
     assert fitting.leading_fit(database, selection, version.study_id) is None
 
-    lenient = MixedOptions(warmup=200, target_ess=10, target_rhat=1.2, rate=0.1)
-    job = fitted(database, selection, lenient, "mixed")
+    monkeypatch.setattr(Posterior, "converged", lambda posterior, options: True)
+    job = fitted(database, selection, BRIEF, "mixed")
     assert fitting.leading_fit(database, selection, version.study_id) == job
     assert fitting.people_since(job, selection) == 0
     for other in ({"where": "arm=self"}, {"targets": "arm: self=70, child=30"}, {"rate": "0"}):
