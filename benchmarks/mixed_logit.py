@@ -1,4 +1,4 @@
-"""The mixed logit: `speed FILE`, `scaling`, `coverage`, or `jags FILE` (capped; needs Debian's jags)."""
+"""The mixed logit: `speed FILE`, `pairs FILE`, `scaling`, `coverage`, or `jags FILE` (needs JAGS)."""
 
 import json
 import os
@@ -64,6 +64,16 @@ def speed(file):
                 f"{rhat:.3f},"
             )
             print(f"  rate {result['discount_rate']['estimate']:.3f}, mean absolute error {error:.4f}")
+
+
+def pairs(file):
+    """Plain EQ-5D-5L pairs, with the checks of fit. The first run may have to compile."""
+    command = ["fit", "pairs", file, "--instrument", "eq-5d-5l", "--model", "mixed", "--json"]
+    for seed in range(3):
+        took, megabytes, output = measure("-m", "app", *command, "--seed", seed)
+        print(
+            f"Seed {seed}: {took:.1f} s (target 30), {megabytes:.0f} MB, {json.loads(output)['diagnostics']}"
+        )
 
 
 def scaling():
@@ -144,4 +154,4 @@ def jags(file, iterations=1000):
 
 
 if __name__ == "__main__":
-    {run.__name__: run for run in (speed, scaling, coverage, jags)}[sys.argv[1]](*sys.argv[2:])
+    {run.__name__: run for run in (speed, pairs, scaling, coverage, jags)}[sys.argv[1]](*sys.argv[2:])

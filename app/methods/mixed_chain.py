@@ -16,6 +16,7 @@ from app.methods.logit import Choices
 from app.methods.mixed_priors import MEAN_SD, RATE_SD, REFERENCE_RATE, CovariancePrior
 
 _PERSON_LEAPS, _JOINT_LEAPS = 3, 2
+_LATENT_JOINT_LEAPS = 4  # the overall scale of plain pairs is loose, and needs longer moves
 ACCEPTANCE = 0.75
 
 
@@ -182,7 +183,7 @@ class Chain:
         momentum, step = self.rng.standard_normal(len(force)), self.joint_step * self.rng.uniform(0.8, 1.2)
         energy = momentum @ momentum / 2 - height
         with np.errstate(all="ignore"):  # a wild proposal ends as NaN, and is refused
-            for _ in range(_JOINT_LEAPS):
+            for _ in range(_JOINT_LEAPS if self.timed else _LATENT_JOINT_LEAPS):
                 momentum = momentum + step / 2 * force
                 position = position + step * (root @ momentum)
                 fit, gradient = self._evaluate(position, units)

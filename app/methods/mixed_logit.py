@@ -55,7 +55,7 @@ class MixedOptions(Frozen):
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """K coefficients: full health, unless the scale is latent, then the levels. Draws are (chains, draws, …)."""
+    """K coefficients: full health (unless latent), then the levels. Draws are (chains, draws, …)."""
 
     mean: Floats  # (C, N, K) of the population, so weighted if there are weights
     sd: Floats  # (C, N, K) how people differ
@@ -144,12 +144,14 @@ def _chains(
     members: NDArray[np.bool_] | None = None,
 ) -> list["Chain"]:
     from app.methods.mixed_chain import Chain, pack, tasks_of
-    from app.methods.mixed_priors import CovariancePrior
+    from app.methods.mixed_priors import LATENT_HALF_T, CovariancePrior
     from app.methods.mixed_weighted_chain import WeightedChain
 
     tasks, durations = pack(choices)
     tasks = tasks if members is None else tasks_of(tasks, members)
     prior = CovariancePrior(options.prior, options.covariance == "diagonal", len(start) - 1)
+    if choices.kind == "pairs":
+        prior = replace(prior, degrees=LATENT_HALF_T[0], scale=LATENT_HALF_T[1])
     shared = tasks, durations, start, prior, options.rate is None and choices.kind != "pairs"
     rngs = np.random.default_rng(options.seed).spawn(options.chains)
     return [WeightedChain(*shared, rng, averaging) if averaging else Chain(*shared, rng) for rng in rngs]

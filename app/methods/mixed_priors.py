@@ -19,6 +19,8 @@ MEAN_SD = 10.0
 RATE_SD = 0.5
 REFERENCE_RATE = 0.1
 HALF_T_DEGREES, HALF_T_SCALE = 2.0, 2.5  # two degrees of freedom make every correlation uniform
+# A few plain pairs from each person hardly fix a covariance, and under a vaguer prior the chains crawl.
+LATENT_HALF_T = 12.0, 1.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class CovariancePrior:
     family: Literal["half_t", "inverse_wishart"]
     diagonal: bool
     size: int
+    degrees: float = HALF_T_DEGREES
+    scale: float = HALF_T_SCALE
 
     @property
     def _block(self) -> int:
@@ -35,9 +39,9 @@ class CovariancePrior:
         """A precision matrix, given people's (n, K) deviations from the mean and the precision so far."""
         degrees, scale = float(self._block), np.ones(self.size)
         if self.family == "half_t":  # Huang and Wand (2013)
-            degrees += HALF_T_DEGREES - 1
-            rate = HALF_T_DEGREES * np.diag(precision) + HALF_T_SCALE**-2
-            scale = 2 * HALF_T_DEGREES * rng.gamma((HALF_T_DEGREES + self._block) / 2, size=self.size) / rate
+            degrees += self.degrees - 1
+            rate = self.degrees * np.diag(precision) + self.scale**-2
+            scale = 2 * self.degrees * rng.gamma((self.degrees + self._block) / 2, size=self.size) / rate
         degrees += len(deviations)
         spread = deviations.T @ deviations + np.diag(scale)
         if self.diagonal:
@@ -53,8 +57,8 @@ class CovariancePrior:
         `inflation` is the diagonal of R's inverse. A sign of `sd` may flip, with its deviations.
         """
         if self.family == "half_t":
-            power, base = HALF_T_DEGREES + self._block, HALF_T_DEGREES * inflation + (sd / HALF_T_SCALE) ** 2
-            return float(-power / 2 * np.log(base).sum()), -power * sd / HALF_T_SCALE**2 / base
+            power, base = self.degrees + self._block, self.degrees * inflation + (sd / self.scale) ** 2
+            return float(-power / 2 * np.log(base).sum()), -power * sd / self.scale**2 / base
         power = self._block + 1
         return float(-(power * np.log(abs(sd)) + inflation / sd**2 / 2).sum()), inflation / sd**3 - power / sd
 

@@ -150,7 +150,7 @@ def _summary(draws: Floats) -> DrawSummary:
 
 
 def _personal(respondents: Sequence[str], posterior: Posterior) -> Personal:
-    """Ratios of posterior means, with delta-method intervals from each person's posterior; or latent means."""
+    """Latent posterior means, or their ratios with delta-method intervals from each person's posterior."""
     if posterior.latent:
         means, margin = posterior.person_mean, Z_95 * np.sqrt(posterior.person_variance.clip(0))
         return Personal(respondents, means, [""] * len(respondents), means - margin, means + margin)

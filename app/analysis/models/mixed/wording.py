@@ -3,6 +3,7 @@
 from app.analysis.models.mixed.computing import FOLDS
 from app.analysis.models.mixed.fit import MixedFit
 from app.analysis.report.result import between
+from app.methods.mixed_priors import LATENT_HALF_T
 from app.survey.context import Json
 
 _PRIORS = {"half_t": "Huang–Wand half-t", "inverse_wishart": "inverse-Wishart"}
@@ -48,6 +49,9 @@ def methods_text(fit: MixedFit) -> str:
     options, latent = fit.options, fit.posterior.latent
     rate = "estimated" if options.rate is None else f"fixed at {options.rate:g}"
     time = "" if latent else f" and one exponential discount rate, {rate},"
+    prior = f"{_PRIORS[options.prior]} prior"
+    if latent and options.prior == "half_t":
+        prior += f" with {LATENT_HALF_T[0]:g} degrees of freedom and scale {LATENT_HALF_T[1]:g}"
     scale = (
         "The coefficients are population means on the latent scale"
         if latent
@@ -55,15 +59,13 @@ def methods_text(fit: MixedFit) -> str:
     )
     text = (
         f"A Bayesian mixed logit with normal coefficients ({options.covariance} covariance, "
-        f"{_PRIORS[options.prior]} prior){time} was fitted to the choices of {len(fit.respondents):,} people. "
-        f"{options.chains} chains ran for {int(fit.posterior.iterations):,} iterations after "
+        f"{prior}){time} was fitted to the choices of {len(fit.respondents):,} "
+        f"people. {options.chains} chains ran for {int(fit.posterior.iterations):,} iterations after "
         f"{options.warmup:,} of warm-up (smallest bulk ESS {fit.min_ess:.0f}, largest R-hat "
         f"{fit.max_rhat:.3f}).{_averaging_text(fit)} {scale}; intervals are central 95% credible intervals."
     )
     if fit.checks:
-        text += (
-            f" Prediction was checked on {FOLDS} folds of people, each held out of a short, unweighted fit."
-        )
+        text += f" Each of {FOLDS} folds of people was predicted by a short, unweighted fit to the rest."
     return text
 
 
