@@ -1,4 +1,4 @@
-"""OPUF on simulated people who answer its tasks. A study samples a large population whose true sets are known."""
+"""OPUF on simulated people who answer its tasks. A study samples a population whose true sets are known."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ from benchmarks.validity.scenario import Scenario, Study, middle_and_worst
 
 INSTRUMENT = Instrument.from_structure(dict.fromkeys("ABCDE", 5))
 COUNTS = INSTRUMENT.level_counts
-PEOPLE, POPULATION = 300, 3000
+PEOPLE, POPULATION = 300, 2000
 HEADER = (
     *(f"weight_{dimension}" for dimension in INSTRUMENT.dimension_ids),
     *(f"rating_{level}" for level in (2, 3, 4)),
@@ -27,8 +27,10 @@ HEADER = (
 )
 
 
-def answers(person: Person, by_value: bool = True, at_random: bool = False) -> list[object]:
-    """The row that the survey's pages would record."""
+def answers(
+    person: Person, by_value: bool = True, at_random: bool = False, slips: bool = False
+) -> list[object]:
+    """The row that the pages would record. Only with `slips` do choices against dead have error too."""
     rng = person.rng
 
     def point(exact: float) -> int:
@@ -36,6 +38,9 @@ def answers(person: Person, by_value: bool = True, at_random: bool = False) -> l
 
     def prefers(first: float, second: float) -> bool:
         return rng.random() < 0.5 if at_random else person.prefers(first, second)
+
+    def above_dead(value: float) -> bool:
+        return prefers(value, 0) if slips or at_random else value >= 0
 
     weights = [point(weight) for weight in person.weights]
     weights[int(np.argmax(weights if at_random else person.weights))] = 100
@@ -45,13 +50,13 @@ def answers(person: Person, by_value: bool = True, at_random: bool = False) -> l
     pairs = (validation_pair(ranking, index, seed) for index in range(3))
     hits = [int(prefers(person.value(one.a), person.value(one.b)) == (one.advantage > 0)) for one in pairs]
     worst = 1 - person.utility_range
-    if prefers(worst, 0):
+    if above_dead(worst):
         return [*weights, *ratings, "", point(100 * worst), *hits]
     ends = (0, len(ranking) - 1)
     interval = ValueInterval(*ends, ranking.disutilities) if by_value else Interval(*ends)
     for _ in range(BISECTIONS):
         if interval.divisible:
-            interval = interval.narrowed(prefers(person.value(ranking.state(interval.midpoint)), 0))
+            interval = interval.narrowed(above_dead(person.value(ranking.state(interval.midpoint))))
     return [*weights, *ratings, state_code(ranking.state(interval.midpoint)), "", *hits]
 
 
@@ -80,13 +85,11 @@ class Population:
 
 
 @cache
-def population(
-    kind: Callable[[Person], Person], by_value: bool = True, at_random: bool = False
-) -> Population:
+def population(kind: Callable[[Person], Person], by_value: bool, at_random: bool, slips: bool) -> Population:
     rng = np.random.default_rng(0)
     people = [kind(draw_person(INSTRUMENT, rng, noise=1)) for _ in range(POPULATION)]
     return Population(
-        [answers(person, by_value, at_random) for person in people],
+        [answers(person, by_value, at_random, slips) for person in people],
         np.array([person.value_set.coefficients for person in people]),
     )
 
@@ -96,19 +99,20 @@ def study(
     kind: Callable[[Person], Person] = ordinary,
     *,
     by_value: bool = True,
+    slips: bool = False,
     extreme: float = 0,
     at_random: float = 0,
     unbalanced: bool = False,
     raked: bool = False,
     aggregate: str = "mean",
 ) -> Study:
-    """`extreme` and `at_random` are shares of the sample. Under a median, the truth is the median of values."""
-    rng, whole = np.random.default_rng(seed), population(kind, by_value)
+    """`extreme` and `at_random` are shares of people. Under a median, the truth is the median of values."""
+    rng, whole = np.random.default_rng(seed), population(kind, by_value, False, slips)
     severe = whole.severe
     chances = np.where(severe & unbalanced, 3.0, 1.0)
     rows = []
     for number, who in enumerate(rng.choice(POPULATION, PEOPLE, p=chances / chances.sum())):
-        source = population(kind, by_value, True) if rng.random() < at_random else whole
+        source = population(kind, by_value, True, slips) if rng.random() < at_random else whole
         row = dict(zip(HEADER, source.rows[who], strict=True))
         if rng.random() < extreme:  # prefers dead to even mild states, by a slip
             row |= {"dead_state": "22222", "worst_vas": ""}
@@ -132,8 +136,9 @@ def scenario(method: str, data: str, settings: dict, **expected) -> Scenario:
 
 NEAR_DEAD = "Worst states just below dead"
 SCENARIOS = [
-    scenario("mean", "Attentive, with response error", {}, clean=True),
+    scenario("mean", "Attentive, with error on the scales", {}, clean=True),
     scenario("mean", "Very varied weights and anchors", {"kind": varied}),
+    scenario("mean", "Error in the choices against dead", {"slips": True}, assumption="equal dead exactly"),
     scenario("mean", "5% slip to an extreme anchor", {"extreme": 0.05}, topics=["extreme-people"]),
     scenario(
         "mean",
@@ -142,7 +147,7 @@ SCENARIOS = [
         topics=["ratings-out-of-order", "validation-near-chance"],
     ),
     scenario("mean", "All answer at random", {"at_random": 1}, topics=["validation-near-chance"]),
-    scenario("median", "Attentive, with response error", {"aggregate": "median"}, topics=["median-set"]),
+    scenario("median", "Attentive, with error on the scales", {"aggregate": "median"}, topics=["median-set"]),
     scenario(
         "median",
         "Very varied weights and anchors",
@@ -150,7 +155,7 @@ SCENARIOS = [
         topics=["median-set"],
     ),
     scenario(
-        "rescaled median", "Attentive, with response error", {"aggregate": "rescaled_median"}, clean=True
+        "rescaled median", "Attentive, with error on the scales", {"aggregate": "rescaled_median"}, clean=True
     ),
     scenario(
         "rescaled median", "Very varied weights and anchors", {"kind": varied, "aggregate": "rescaled_median"}

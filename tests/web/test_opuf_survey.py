@@ -90,7 +90,7 @@ def test_a_noiseless_person_gets_their_own_function_back(shape, client, database
     [
         ("5x5", {}, [-0.01, -0.05, -0.10]),
         ("12x4", {}, [-0.01, -0.05, -0.10]),
-        ("5x5", {"by_value": False}, [-0.17] * 3),
+        ("5x5", {"by_value": False}, [-0.214] * 3),  # all at this person's 49th worst state
     ],
 )
 def test_the_search_by_value_tells_worst_states_just_below_dead_apart(

@@ -32,7 +32,7 @@ COARSE_SEARCH = Topic("coarse-search", Weight.DOUBTFUL)
 # The plain median errs in one direction, so a small gap already takes the truth out of its intervals.
 _MEDIAN_GAPS = {"median": 0.015, "rescaled_median": NOTABLE_INFLUENCE}
 _FEWEST = 3  # people, below which a share says little
-_MANY_DISORDERED, _MANY_ZERO_RANGES, _MANY_COARSE = 0.1, 0.05, 0.2
+_MANY_DISORDERED, _MANY_ZERO_RANGES, _MANY_COARSE = 0.1, 0.05, 0.1
 _NEAR_CHANCE, _ATTENTIVE = 0.65, 0.75  # shares of validation choices that go as predicted
 
 
@@ -58,7 +58,15 @@ def opuf_assumptions(fit: OpufFit) -> list[str]:
         "Ratings and weights are taken as distances in value, although they trade no time or risk.",
     ]
     if fit.answers.dead_state[fit.everyone.usable, 0].any():
-        found.append("The state at which a search for dead ended is taken to equal dead exactly.")
+        found.append(
+            "The state at which a search for dead ended is taken to equal dead exactly. A search cannot undo "
+            "a mistaken choice, and such mistakes lower the mean more than the rescaled median."
+        )
+    if fit.options.aggregate == "rescaled_median":
+        found.append(
+            "The rescaled median equals the median of people's values only at the worst state. For other "
+            "states, its intervals are those of the rescaled set and may miss that median."
+        )
     if not fit.checks.scored:
         found.append("People are taken to have answered with care: there are no validation choices to tell.")
     return found
