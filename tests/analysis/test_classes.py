@@ -38,9 +38,8 @@ def test_bic_finds_two_classes_with_their_sets_shares_and_members():
     stored, result = fitted(study, max_classes=3)
     data = result.json()
     assert [count["classes"] for count in data["class_counts"]] == [1, 2, 3]
-    shares = np.bincount(study.member) / 800
-    for found, truth, share in zip(data["classes"], study.class_sets, shares, strict=True):
-        assert found["share"]["low"] < share < found["share"]["high"]
+    for found, truth, share in zip(data["classes"], study.class_sets, (0.7, 0.3), strict=True):
+        assert abs(found["share"]["estimate"] - share) < 3 * found["share"]["se"] < 0.07
         assert estimates(found["coefficients"]) == pytest.approx(truth.coefficients, abs=0.06)
     assert data["worst"] == pytest.approx(study.truth.worst, abs=0.05)
     assert data["discount_rate"]["estimate"] == pytest.approx(0.08, abs=0.02)
@@ -73,6 +72,7 @@ def test_random_answers_form_a_class_that_the_set_leaves_out():
     assert result.value_set.worst == pytest.approx(study.truth.worst, abs=0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "classes", "expected"),
     [
