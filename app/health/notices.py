@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-GRADES = ("Unusable", "Misleading", "Doubtful", "Note", "Assumption")
+GRADES = ("Do not report", "May mislead", "Check", "Note", "Assumption")
 """By weight. The first four are those of warnings."""
 NOTE, ASSUMPTION = 3, 4
 
