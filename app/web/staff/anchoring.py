@@ -101,18 +101,14 @@ def _statements(first: ResultPage, second: ResultPage, two_steps: bool) -> State
 def _with_sources(
     result: Result, method: Method, first: ResultPage, second: ResultPage, settings: dict[str, str]
 ) -> Result:
-    """Says whose answers were read, and names the options of their pages that were not applied to them."""
+    """Adds who is in the samples, and names the options of their pages that were not applied to them."""
     joint = method is not ANCHOR
     read = [page.selection for page in ([first, second] if joint else [second]) if page.selection]
     unused = [pair for one in read for pair in one.settings if pair[0] in _OF_A_SAMPLE]
     if joint:
         unused += [pair for pair in settings.items() if pair[0] not in ("strategy", "seed")]
-    openings = [f"{one.name}: {said}" for one in read if (said := one.statements([]).opening)]
-    return replace(
-        result,
-        warnings=[*result.warnings, *unused_options(unused, "Joint fit" if joint else "Anchoring")],
-        methods=" ".join([*openings, result.methods]),
-    )
+    warnings = [*result.warnings, *unused_options(unused, "Joint fit" if joint else "Anchoring")]
+    return _statements(first, second, two_steps=not joint).added_to(replace(result, warnings=warnings))
 
 
 def anchored(site: Installation, account: Account, query: dict[str, str]) -> ResultPage:
