@@ -82,6 +82,14 @@ def first_cuts(people: Table, column: str, stated: Mapping[str, str]) -> list[fl
     return [float(cut) for cut in np.unique(thirds)]
 
 
+def band_starts(people: Table, column: str) -> list[float]:
+    """Of whole numbers, also those that nobody gave, since the population's bands may begin there."""
+    numbers = numbers_of(people, column)
+    if (numbers == numbers.round()).all() and numbers[-1] - numbers[0] <= MOST_VALUES:
+        return [float(number) for number in np.arange(numbers[0] + 1, numbers[-1] + 1)]
+    return [float(value) for value in values_for(people, column)][1:]
+
+
 def bands(people: Table, column: str, cuts: Sequence[float]) -> list[Level]:
     values = known(numeric(people, column))
     if values.min() < 0:

@@ -16,6 +16,8 @@ from app.web.staff.showing import ResultPage, reselected
 
 def changed_options(selection: Selection) -> dict[str, object]:
     """Those that differ from their defaults. The page's form sends every option, changed or not."""
+    if selection.model.slow:  # an address that names such a model has no options of a page
+        return {}
     fields = selection.model.options.model_fields
     return {
         name: value

@@ -15,6 +15,8 @@ class Membership:
     left_out: list[tuple[str, int]]
     weights: str
     """Empty if there are none."""
+    complete: bool
+    """Whether `left_out` has every reason. A stored fit gives the earlier ones in its methods."""
 
 
 def count_people(selection: Selection, table: Table) -> int:
@@ -45,11 +47,13 @@ def _weights(result: Result) -> str:
 
 
 def membership(result: Result, selection: Selection | None) -> Membership | None:
-    """None for a set that is not fitted to people here, such as a published one."""
+    """None for a set that is not fitted to one sample, such as a published one."""
     used, excluded = result.data.get("respondents"), result.data.get("excluded")
-    if used is None and selection is None:
+    if selection is None and used is None:
         return None
     left_out = _before_fitting(selection) if selection else []
     if isinstance(excluded, dict):
-        left_out += [(reason.replace("_", " "), count) for reason, count in excluded.items()]
-    return Membership(used, [(reason, count) for reason, count in left_out if count], _weights(result))
+        unit = "rows: " if result.data.get("method") == "ttd" else ""
+        left_out += [(unit + reason.replace("_", " "), count) for reason, count in excluded.items()]
+    counted = [(reason, count) for reason, count in left_out if count]
+    return Membership(used, counted, _weights(result), selection is not None and isinstance(excluded, dict))

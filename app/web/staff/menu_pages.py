@@ -104,7 +104,7 @@ def add_menu_routes(router: APIRouter, find: Callable[..., ResultPage]) -> None:
         try:
             if menus.is_banded(people, column):
                 cuts = _cuts(request, people, column, stated)
-                starts = sorted({*map(float, menus.values_for(people, column)), *cuts})
+                starts = sorted({*menus.band_starts(people, column), *cuts})
                 values |= {"cuts": cuts, "starts": [(start, f"{start:.15g}") for start in starts]}
                 levels = menus.bands(people, column, cuts)
             else:

@@ -68,7 +68,7 @@ def _chips(selection: Selection) -> Iterator[tuple[str, str]]:
     for one in selection.filters:
         yield one.words, replace(selection, filters=tuple(f for f in selection.filters if f != one)).query
     for column, shares in targets_of(selection).items():
-        said = ", ".join(f"{level} {share}" for level, share in shares.items())
+        said = ", ".join(f"{level} ({share})" for level, share in shares.items())
         yield f"Weighted to {column}: {said}", with_targets(selection, column, None).query
     if by := dict(selection.settings).get("by"):
         settings = tuple(pair for pair in selection.settings if pair[0] != "by")
@@ -120,6 +120,7 @@ def _opening(site: Installation, shown: ResultPage, selection: Selection, view: 
             "lead": headline.side_by_side,
             "pooling": pooled_arms(selection.table),
         }
+        found["some_mixed"] = bool(headline.arm_jobs)
         if headline.every_arm_has_mixed:
             oldest = min(headline.arm_jobs.values(), key=lambda job: job.id)
             found |= {"mixed": oldest, "since": sum(arm.since for arm in headline.arms)}

@@ -131,7 +131,7 @@ def _tab_contents(shown: ResultPage, lead: ResultPage, tab: str, also: Collectio
     found: Json = {"result": result, "filled": {*filled, *also, "downloads"}}
     if tab == "overview":
         found["sections"], found["picture"] = overview_of(result)
-        return found | {"who": membership(result, lead.selection)}
+        return found | {"who": None if shown.path == "/anchor" else membership(result, shown.selection)}
     found["own_sections"] = computed(section for one in own for section in sections_in(one, tab))
     return found | {"sections": computed(sections_in(result, tab))}
 
