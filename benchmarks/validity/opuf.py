@@ -105,8 +105,13 @@ def study(
     unbalanced: bool = False,
     raked: bool = False,
     aggregate: str = "mean",
+    own_target: bool = False,
 ) -> Study:
-    """`extreme` and `at_random` are shares of people. Under a median, the truth is the median of values."""
+    """`extreme` and `at_random` are shares of people.
+
+    Under a median, the truth is the median of people's values or, with `own_target`, the rescaled median of
+    the population's true sets.
+    """
     rng, whole = np.random.default_rng(seed), population(kind, by_value, False, slips)
     severe = whole.severe
     chances = np.where(severe & unbalanced, 3.0, 1.0)
@@ -121,7 +126,12 @@ def study(
     options = OpufOptions(aggregate=aggregate, targets=targets, resamples=400, seed=seed)
     result = opuf_result(Table.of_rows("study", ("respondent", "group", *HEADER), rows), INSTRUMENT, options)
     figures = middle_and_worst(ValueSet(INSTRUMENT, whole.coefficients.mean(axis=0)), result.value_set)
-    if aggregate != "mean":
+    if own_target:
+        shape = np.median(whole.coefficients, axis=0)
+        anchor = np.median(sum_terms(COUNTS, whole.coefficients, INSTRUMENT.worst))
+        truth = ValueSet(INSTRUMENT, shape * anchor / sum_terms(COUNTS, shape, INSTRUMENT.worst))
+        figures = middle_and_worst(truth, result.value_set)
+    elif aggregate != "mean":
         medians = 1 + np.median(sum_terms(COUNTS, whole.coefficients, [(3,) * 5, (5,) * 5]), axis=0)
         figures = {
             name: replace(figure, truth=float(median))
@@ -155,13 +165,29 @@ SCENARIOS = [
         topics=["median-set"],
     ),
     scenario(
-        "rescaled median", "Attentive, with error on the scales", {"aggregate": "rescaled_median"}, clean=True
+        "rescaled median",
+        "Attentive, with error on the scales",
+        {"aggregate": "rescaled_median", "own_target": True},
+        clean=True,
+    ),
+    scenario(
+        "rescaled median",
+        "The same, against the median of people's values",
+        {"aggregate": "rescaled_median"},
+        assumption="only at the worst state",
     ),
     scenario(
         "rescaled median", "Very varied weights and anchors", {"kind": varied, "aggregate": "rescaled_median"}
     ),
     scenario(
         "search by number", NEAR_DEAD, {"kind": just_below_dead, "by_value": False}, topics=["coarse-search"]
+    ),
+    scenario(
+        "search by number",
+        "Attentive, with error on the scales",
+        {"by_value": False},
+        topics=["coarse-search"],
+        assumption="equal dead exactly",
     ),
     scenario("search by value", NEAR_DEAD, {"kind": just_below_dead}, assumption="equal dead exactly"),
     scenario("mean", "Unbalanced sample", {"unbalanced": True}, assumption="represent the population"),
