@@ -22,7 +22,7 @@ def test_the_download_refits_to_the_pages_numbers(shape, admin, database, add_st
     (tmp_path / "a.csv").write_bytes(admin.get(f"{HERE}/downloads/answers.csv").content)
     offline = qalibrate("fit", "opuf", tmp_path / "a.csv", "--floor", "-1", "--json").json["coefficients"]
     online = frame(admin.get(f"{HERE}/downloads/value-set.csv?floor=-1")).set_index("parameter")
-    online = online.drop(columns="warnings")
+    online = online.drop(columns="warnings", errors="ignore")  # there only if there are any
     assert online.to_dict("index") == {p: {c: offline[p][c] for c in online.columns} for p in offline}
     first = online.iloc[0]
     assert f"{first.low:.3f} to {first.high:z.3f}".replace("-", "−") in admin.get(f"{HERE}?floor=-1").text
