@@ -183,7 +183,11 @@ def test_tiny_samples_get_a_page(template, people, add_study, database, admin):
     list(simulate(database, add_study(from_template(template, slug="test", quality=[])), people, seed=1))
     page = admin.get("/studies/test?by=education")
     assert page.status_code == 200 and not re.search(r"\b(nan|inf)\b", page.text)
-    assert ("Nobody has finished yet" if not people else "The sample") in page.text
+    for tab in TABS:
+        page = admin.get(f"/studies/test?by=education&tab={tab}")
+        assert page.status_code == 200 and not re.search(r"\b(nan|inf)\b", page.text), tab
+    described = admin.get("/studies/test?by=education&tab=sample").text
+    assert ("Nobody has finished yet" if not people else "The sample") in described
     assert admin.get("/studies/test/report.html?by=education").status_code == 200
 
 

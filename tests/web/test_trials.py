@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from app.web.staff.tabs import TABS
 from tests.support.staff import bearer, colleague, upload
 from tests.support.trials import trial_csv, trial_rows, with_dates
 
@@ -79,7 +80,7 @@ def test_the_page_equals_the_command_and_its_archive(admin, qalibrate, tmp_path)
     assert len(page["value_sets"]) == 44 and list(page["subgroups"]) == ["E", "N"]
     assert "Common QICu" in qalibrate("fit", "ttd", tmp_path / "t.csv", *options).out
 
-    shown = html.unescape(admin.get(f"/uploads/1?{query}").text)
+    shown = html.unescape("".join(admin.get(f"/uploads/1?{query}&tab={tab}").text for tab in TABS))
     assert 'value="90, 30"' in shown
     for link in re.findall(r'(?:href|src)="(/uploads/1/[^"]+\.(?:svg|xlsx|dta|html)[^"]+)"', shown):
         assert admin.get(link).status_code == 200, link
@@ -91,4 +92,4 @@ def test_the_page_asks_for_the_order_of_dates(admin):
     header, rows = with_dates(trial_rows(60), "01/%m/%Y")
     page = upload(admin, trial_csv(rows, header), "ttd")
     assert page.status_code == 422 and "set the date order" in page.text and 'name="date_order"' in page.text
-    assert "Models compared" in admin.get("/uploads/1?date_order=dmy").text
+    assert "Models compared" in admin.get("/uploads/1?date_order=dmy&tab=models").text

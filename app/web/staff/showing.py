@@ -126,10 +126,12 @@ def _tab_contents(shown: ResultPage, lead: ResultPage, tab: str, also: Collectio
         wanted = [one for one in sections if one.tab == ("sample" if tab == "overview" else tab)]
         filled = {one.tab for one in sections} | ({"downloads"} if shown.data else set())
         return {"result": described, "lacking": str(little), "sections": computed(wanted), "filled": filled}
+    if shown.recipe is None:  # a report or a library's set has no model or sample to set apart
+        result = replace(result, sections=[replace(one, tab="overview") for one in result.sections])
     own = [] if lead is shown else [shown.result]
     filled = {name for name in TABS for one in (result, *own) if sections_in(one, name)}
     found: Json = {"result": result, "filled": {*filled, *also, "downloads"}}
-    if tab == "overview":
+    if tab == "overview" and (shown.recipe or result.value_set):
         found["sections"], found["picture"] = overview_of(result)
         return found | {"who": None if shown.path == "/anchor" else membership(result, shown.selection)}
     found["own_sections"] = computed(section for one in own for section in sections_in(one, tab))
