@@ -68,8 +68,8 @@ class Results(BaseModel):
     model_config = ConfigDict(extra="allow")
     simulated: bool
     warnings: list[str]
-    warning_topics: list[str]
-    assumptions: list[str]
+    warning_topics: list[str] = []
+    assumptions: list[str] = []
     coefficients: dict[str, Coefficient] | None = None
     methods: str
     tables: list[Table]
@@ -81,7 +81,7 @@ class StateValue(BaseModel):
     low: float | None
     high: float | None
     warnings: list[str]
-    assumptions: list[str]
+    assumptions: list[str] = []
 
 
 _REFUSALS = {401: "No valid token", 404: "Not there, or not yours", 422: "A wrong option, or too little data"}
