@@ -13,7 +13,8 @@ from pydantic import Field
 
 from app.errors import InputError, TooLittleData
 from app.health.states import Floats
-from app.methods.logit import Choices, fit_logit
+from app.methods.logit import Choices
+from app.methods.mixed_start import pooled_start
 from app.methods.mixed_weighting import Averaging
 from app.methods.progress import Progress
 from app.model import Frozen, Seed
@@ -132,8 +133,7 @@ def check_mixed(choices: Choices, options: MixedOptions) -> Floats:
             "With under two pairs for each person, differences between people cannot be told from chance. "
             "Use the pooled logit."
         )
-    theta = fit_logit(choices, options.rate).theta
-    return np.r_[theta, 0.0] if latent else theta
+    return pooled_start(choices, options.rate)
 
 
 def _chains(

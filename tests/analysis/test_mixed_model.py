@@ -10,9 +10,11 @@ from app.analysis.report.stored_fit import StoredFit, arrays_from_bytes, arrays_
 from app.errors import InputError
 from app.health.states import dummies
 from app.methods import mixed_kernel
+from app.methods.logit import fit_logit
 from app.methods.mixed_chain import pack
 from app.methods.mixed_logit import MixedOptions, Posterior, sample
 from app.methods.mixed_prediction import predict_mixed
+from app.methods.mixed_start import pooled_start
 from app.tables.choices import read_choices
 from benchmarks.validity.choice_studies import THREE_LEVELS, choice_study
 
@@ -77,6 +79,13 @@ def test_a_fit_stored_by_an_earlier_release_shows_with_a_verdict_on_linear_time(
     assert np.isnan(result.personal.coefficients[:, 0]).tolist() == [False, True, False]
     assert show(stored, THREE_LEVELS, MixedOptions(target_ess=5000)).data["linear_time"]["rejected"] is None
     assert "linear_time" not in show(stored, THREE_LEVELS, MixedOptions(rate=0)).data
+
+
+@pytest.mark.parametrize(("kind", "rate"), [("pairs", None), ("triplets", None), ("triplets", 0.05)])
+def test_the_chains_start_from_the_pooled_estimate(kind, rate):
+    choices = read_choices(choice_study(0, kind, people=60).table, THREE_LEVELS, kind == "triplets")[0]
+    expected = [*fit_logit(choices, rate).theta, *([0] if kind == "pairs" else [])]
+    assert pooled_start(choices, rate) == pytest.approx(expected)
 
 
 def test_what_cannot_be_used_is_refused():
