@@ -163,14 +163,16 @@ def _for_model(method: Method, model: Model, settings: Mapping[str, Any]) -> tup
 
     Those of the default model are refused instead, since they say who counts and how much.
     """
-    own, warnings = dict(settings), []
+    own = dict(settings)
+    warnings: list[str] = []
     for other in method.models.values():
         fields = {n: f for n, f in other.options.model_fields.items() if n not in model.options.model_fields}
         given = {name: own.pop(name) for name in fields if name in own}
         changed = [name for name, value in given.items() if value not in ("", fields[name].default)]
         if changed and other.name == method.default_model:
-            verb, advice = "is" if len(changed) == 1 else "are", "; for a subgroup, use --where"
-            raise InputError(f"{_flags(changed)} {verb} for --model {other.name}{advice * ('by' in changed)}")
+            verb = "is" if len(changed) == 1 else "are"
+            advice = "; for a subgroup, use --where" if "by" in changed else ""
+            raise InputError(f"{_flags(changed)} {verb} for --model {other.name}{advice}")
         if changed:
             text = f"Ignored without --model {other.name}: {_flags(changed)}."
             warnings.append(UNUSED_OPTION.warning(text))

@@ -93,7 +93,9 @@ class _Search:
         self.rate = pooled[-1:].clip(-1, 1) if mixture.free_rate else np.zeros(0)
         self.centre = pooled[: mixture.size] * mixture.unit(mixture.rate(self.rate))
         point = mixture.at(np.r_[self.centre, self.rate])
-        spread = (mixture.asked.T @ mixture.weights) * (point.chances * (1 - point.chances))[:, 0]
+        spread: Floats = (
+            np.asarray(mixture.asked.T @ mixture.weights) * (point.chances * (1 - point.chances))[:, 0]
+        )
         information = (point.design.T * spread) @ point.design + np.eye(mixture.size) / PRIOR_SD**2
         self.root = np.linalg.cholesky(np.linalg.inv(information))
         self.rate_step = np.zeros(0)
@@ -124,9 +126,13 @@ class _Search:
             height, gradient = mixture.climb(start + steps @ moved)
             return -height, -gradient @ steps
 
-        options = {"maxiter": 2000, "maxcor": 20, "ftol": 1e-15, "gtol": tolerance}
         found = minimize(
-            depth, np.zeros(len(start)), jac=True, method="L-BFGS-B", bounds=bounds, options=options
+            depth,
+            np.zeros(len(start)),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=bounds,
+            options={"maxiter": 2000, "maxcor": 20, "ftol": 1e-15, "gtol": tolerance},
         )
         return -float(found.fun), start + steps @ found.x
 

@@ -69,7 +69,7 @@ def scale_test(first: Maximum, second: Maximum, pooled: Maximum) -> ScaleTest:
             a.log_likelihood + b.log_likelihood, a.scores + b.scores, a.information + b.information
         )
 
-    names = (*(name for name, moves in zip(cells.names, basis.any(axis=1), strict=True) if moves), "scale")
+    names = (*(name for name, row in zip(cells.names, basis, strict=True) if row.any()), "scale")
     free, shared = maximise(evaluate, np.zeros(size + 1), names)
 
     def side_by_side(a: Floats, b: Floats) -> Floats:

@@ -52,7 +52,7 @@ def _with_interval(estimate: float, low: float, high: float) -> str:
 
 def _by_arm(texts: Mapping[str, list[str]]) -> list[str]:
     """Each text once. One that does not apply to every arm names those to which it does."""
-    found = []
+    found: list[str] = []
     for text in dict.fromkeys(text for some in texts.values() for text in some):
         arms = [f"‘{arm}’" for arm, some in texts.items() if text in some]
         prefix = "" if len(arms) == len(texts) else f"Arm {' and '.join(arms)}: "

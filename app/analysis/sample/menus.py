@@ -96,7 +96,7 @@ def bands(people: Table, column: str, cuts: Sequence[float]) -> list[Level]:
         raise InputError(f"{column} has negative numbers, which cannot be put in bands.")
     starts = [float(values.min()), *sorted({cut for cut in cuts if values.min() < cut <= values.max()})]
     are_whole = all(float(number).is_integer() for number in (*starts, *np.unique(values)))
-    levels = []
+    levels: list[Level] = []
     for start, following in zip(starts, [*starts[1:], np.inf], strict=True):
         if following == np.inf:
             name, label = f"{_digits(start)}+", f"{start:.15g} or more"

@@ -162,7 +162,7 @@ def _is_default(field: FieldInfo, text: str) -> bool:
     if isinstance(default, tuple):
         return text.replace(" ", "") == ",".join(map(str, default))
     try:
-        return bool(TypeAdapter(field.annotation).validate_python(text) == default)
+        return bool(TypeAdapter(field.annotation or str).validate_python(text) == default)
     except ValidationError:
         return False
 

@@ -164,7 +164,7 @@ def anchor_page(
     latent, dead = (request.query_params.get(name, "") for name in ("latent", "dead"))
     controls = model_forms.controls(AnchorOptions, dict(request.query_params))
     controls[0].options.append((JOINT, "One joint fit of both samples"))
-    offered = {
+    offered: dict[str, Any] = {
         "latent_choices": choices(site, account, latent),
         "dead_choices": choices(site, account, dead, methods=_WITH_DEAD),
     }

@@ -31,7 +31,7 @@ _WORDS = {
 
 def _json(fit: AnchorFit) -> Json:
     low, high = fit.dead_interval
-    data = provenance("anchor", fit.options) | {
+    data: Json = provenance("anchor", fit.options) | {
         "strategy": fit.strategy,
         "respondents": fit.respondents,
         "excluded": fit.excluded,

@@ -38,7 +38,12 @@ def class_sections(fit: ClassesFit) -> list[Section]:
     several = len(fit.classes) > 1
     drawn = [replace(fit.value_set, name="Population"), *(fit.class_sets if several else [])]
     chart = decrement_chart(drawn, "classes", "Decrement" if fit.timed else "Latent decrement")
-    headline = [_facts(fit), coefficient_grid(fit.value_set, averaging_text(fit)), _shares_grid(fit), chart]
+    headline: list[Block] = [
+        _facts(fit),
+        coefficient_grid(fit.value_set, averaging_text(fit)),
+        _shares_grid(fit),
+        chart,
+    ]
     sections = [
         Section("Latent classes", headline, tab="overview"),
         Section("How many classes", [_counts_grid(fit)], printed=True, tab="models"),
