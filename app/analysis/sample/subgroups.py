@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import (
     Block,
@@ -15,6 +17,7 @@ from app.analysis.report.result import (
     fixed,
 )
 from app.analysis.report.value_set_views import decrement_chart
+from app.analysis.sample.size import FEW_CLUSTERS
 from app.analysis.sample.subgroup_fits import Members, SubgroupFits, compared_values, fit_subgroups
 from app.analysis.sample.weighting import Sample
 from app.health.instrument import state_code
@@ -51,6 +54,9 @@ def subgroup_sections(subgroups: SubgroupFits | None) -> list[Section]:
 NO_SUBGROUP_SET = Topic("subgroup-without-set", Weight.DOUBTFUL)
 """A subgroup has too few answers for a set of its own."""
 
+SMALL_SUBGROUP = Topic("small-subgroup", Weight.MISLEADING)
+"""A subgroup has so few people that its intervals, and those of its differences, are too narrow."""
+
 
 def subgroup_warnings(subgroups: SubgroupFits | None) -> list[str]:
     if subgroups is None:
@@ -63,13 +69,31 @@ def subgroup_warnings(subgroups: SubgroupFits | None) -> list[str]:
     if not subgroups.comparable:
         found = f"Fewer than two subgroups of {column} have a set, so there is nothing to compare."
         warnings.append(NO_SUBGROUP_SET.warning(f"{found} Choose a column with larger groups."))
+    elif small := [one.name for name, one in subgroups.sets.items() if _is_small(subgroups.members[name])]:
+        warnings.append(
+            SMALL_SUBGROUP.warning(
+                f"Subgroups of {column} with fewer than {FEW_CLUSTERS} people: {', '.join(small)}. Their "
+                "intervals are too narrow, so a difference can look real when it is chance. Merge small "
+                "groups, or do not report their differences."
+            )
+        )
     return warnings
+
+
+def _is_small(members: Members) -> bool:
+    return int(members.sum()) < FEW_CLUSTERS
+
+
+def _has_intervals(subgroups: SubgroupFits) -> bool:
+    return any(np.isfinite(found[:, 1:]).any() for found in subgroups.differences.values())
 
 
 def subgroup_methods_text(subgroups: SubgroupFits | None) -> str:
     """Begins with a space, since it continues a paragraph."""
     if subgroups is None or not subgroups.comparable:
         return ""
+    if not _has_intervals(subgroups):
+        return f" Subgroups by {subgroups.column} were fitted separately."
     return (
         f" Subgroups by {subgroups.column} were fitted separately, and intervals on their differences come "
         "from the differences of their independent draws."
@@ -108,7 +132,8 @@ def _side_by_side_grid(subgroups: SubgroupFits) -> Grid:
     sets = subgroups.sets.values()
     columns = [compared_values(value_set, value_set.coefficients) for value_set in sets]
     rows = [(name, *(fixed(column[row]) for column in columns)) for row, name in _shown_rows(subgroups.whole)]
-    return Grid("Side by side", ["", *(value_set.name for value_set in sets)], rows)
+    note = "In brackets are each subgroup's people, including any whose answers tell the model nothing."
+    return Grid("Side by side", ["", *(value_set.name for value_set in sets)], rows, note)
 
 
 def _with_interval(estimate: float, low: float, high: float) -> str:
@@ -123,6 +148,8 @@ def _differences_grid(subgroups: SubgroupFits) -> Grid:
         for row, name in _shown_rows(subgroups.whole)
     ]
     note = "Intervals are 95% and not adjusted for the number of comparisons; overlapping groups get none."
+    if not _has_intervals(subgroups):
+        note = "These differences have no intervals, so they may be chance."
     if not subgroups.whole.anchored:
         note += " Latent coefficients also differ when one group answers more consistently."
     return Grid("Differences", ["", *(f"{other} minus {first}" for other in others)], rows, note)

@@ -99,6 +99,18 @@ def _margin(people: Table, column: str, targets: dict[str, float], weights: Floa
     return Margin(column, names, category, stated, np.r_[stated * (1 - have[-1]), have[-1]], in_several)
 
 
+def _targets_sentence(margin: Margin) -> str:
+    """Begins with a space, since it continues a paragraph."""
+    shares = ", ".join(f"{name} {share:.1%}" for name, share in zip(margin.names, margin.stated, strict=True))
+    sentence = f" The targets for {margin.column} were {shares}"
+    if outside := int((margin.category == len(margin.names)).sum()):
+        sentence += (
+            f"; {outside:,} of {len(margin.category):,} people fitted no category and kept their share of "
+            "the sample, so the targets hold among the others only"
+        )
+    return f"{sentence}."
+
+
 @dataclass(frozen=True, eq=False)
 class Sample:
     options: SampleOptions
@@ -157,7 +169,7 @@ class Sample:
         return (
             f" Survey weights were {' and '.join(steps)} (effective sample size "
             f"{effective_size(self.weights):,.0f})."
-        )
+        ) + "".join(map(_targets_sentence, self.margins))
 
     @property
     def warnings(self) -> list[str]:
