@@ -56,7 +56,6 @@ def compute_mixed(
     people = _sample_of(table, choices, options)
     posterior = sample(choices, options, _part(progress, 0, _SAMPLING), averaging_of(people))
     facts = {
-        "triplets": triplets,
         "excluded": excluded,
         "notes": list(table.notes),
         "converged": posterior.converged(options),

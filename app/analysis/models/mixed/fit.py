@@ -59,7 +59,6 @@ class MixedFit:
     personal: Personal
     notes: Sequence[str] = ()
     """What was assumed or pooled in reading the choices."""
-    triplets: bool = True
     checks: Checks | None = None
     """Fits that earlier releases stored have none."""
     weighting: Json | None = None
@@ -98,7 +97,6 @@ def restore_mixed(stored: StoredFit, instrument: Instrument, options: MixedOptio
     return replace(
         fit,
         notes=facts.get("notes", ()),
-        triplets=facts.get("triplets", True),
         checks=checks,
         weighting=facts.get("weighting"),
         subgroups=stored_subgroups(options.by, facts, posterior, fit.value_set),

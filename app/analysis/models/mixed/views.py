@@ -50,7 +50,8 @@ __all__ = [
 
 
 def _json(fit: MixedFit) -> Json:
-    data = provenance("triplets" if fit.triplets else "pairs", fit.options) | {
+    # Pairs with durations have always been recorded as "triplets", and archives compare the name.
+    data = provenance("pairs" if fit.posterior.latent else "triplets", fit.options) | {
         "model": "mixed",
         "respondents": len(fit.respondents),
         "excluded": fit.excluded,
