@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.analysis.tools.examples import parameters, respondents, trials
+from app.analysis.tools.examples import parameters, respondents, time_trade_off, trials
 from app.analysis.tools.examples.columns import Columns
 from app.errors import InputError
 from app.tables.sheet import Sheet
@@ -27,6 +27,9 @@ EXAMPLES = {
     "pairs": Example("Choices between two EQ-5D-5L states", respondents.pairs, 300),
     "timed-pairs": Example("Such choices with a duration for each state", respondents.timed_pairs, 300),
     "triplets": Example("Split triplets on the EQ-5D-5L", respondents.triplets, 300),
+    "tto": Example("Time trade-off values of EQ-5D-5L states", time_trade_off.values, 300),
+    "tto-pairs": Example("Pairs from the same people, for the hybrid model", time_trade_off.pairs, 300),
+    "tto-ten-states": Example("Values of ten states, to anchor on", time_trade_off.few_states, 200),
     "ranks": Example("Rankings of two CS-Base states and dead", respondents.ranks, 300),
     "drop-down": Example("Patients' Drop-Down answers on the CS-Base", respondents.drop_down, 400),
     "dead-counts": Example(

@@ -20,7 +20,7 @@ _RANKING_NOISE = 0.06  # the scale of the Gumbel errors, in QALYs
 _DROP_DOWN_NOISE = 0.006
 
 
-def _people(rng: np.random.Generator, people: int, rows_each: int) -> Columns:
+def characteristics(rng: np.random.Generator, people: int, rows_each: int) -> Columns:
     return {
         "respondent": np.arange(1, people + 1).repeat(rows_each),
         "sex": rng.choice(["female", "male"], people).repeat(rows_each),
@@ -42,7 +42,7 @@ def opuf(rng: np.random.Generator, people: int) -> Columns:
     worst = rng.normal(truth.worst, 0.35, people).clip(-1.5, 0.9)
     # The worst state is rated between dead and full health, or dead between the worst state and full health.
     rating = (100 * np.where(worst >= 0, worst, -worst / (1 - worst))).round()
-    columns = _people(rng, people, 1)
+    columns = characteristics(rng, people, 1)
     columns |= {f"weight_{name}": weights[:, n] for n, name in enumerate(truth.instrument.dimension_ids)}
     columns |= {f"rating_{n + 2}": ratings[:, n] for n in range(3)}
     columns["worst_vas"] = np.where(worst >= 0, rating, np.nan)
@@ -59,7 +59,7 @@ def _two_states(rng: np.random.Generator, people: int) -> tuple[Columns, Floats,
     b[same, 0] = a[same, 0] % 5 + 1
     severity = rng.normal(1, 0.1, people).repeat(TASKS)
     value_a, value_b = (1 - severity * (1 - truth.values(states)) for states in (a, b))
-    columns = _people(rng, people, TASKS)
+    columns = characteristics(rng, people, TASKS)
     columns |= {"task": np.tile(np.arange(1, TASKS + 1), people), "state_a": codes(a), "state_b": codes(b)}
     return columns, value_a, value_b
 
@@ -108,7 +108,7 @@ def ranks(rng: np.random.Generator, people: int) -> Columns:
     second = (first + rng.integers(1, len(pool), tasks)) % len(pool)
     shown = np.column_stack([first, second, np.full(tasks, len(pool))])  # (tasks, 3), with dead last
     worth = np.r_[truth.values(pool), 0][shown] + rng.gumbel(scale=_RANKING_NOISE, size=shown.shape)
-    return _people(rng, people, 3 * TASKS) | {
+    return characteristics(rng, people, 3 * TASKS) | {
         "task": np.tile(np.arange(1, TASKS + 1).repeat(3), people),
         "state": np.array([*codes(pool), "dead"])[shown].ravel(),
         "rank": 1 + (-worth).argsort().argsort().ravel(),

@@ -1,0 +1,51 @@
+"""The layout of time trade-off: one row for each state that a person valued."""
+
+import numpy as np
+
+from app.health.instrument import Instrument
+from app.methods.tto import Values
+from app.tables.table import Slot, Table
+
+COLUMNS = ("respondent", "state", "value")
+_INTERVIEW = "About the interview"
+SLOTS = {
+    "respondent": Slot("Respondent"),
+    "state": Slot("State"),
+    "value": Slot("Its value, from −1 to 1"),
+    "flagged": Slot("Flagged by the respondent, 1 or 0", False),
+    "interviewer": Slot("Interviewer", False, _INTERVIEW),
+    "task": Slot("The task's number", False, _INTERVIEW),
+    "seconds": Slot("Seconds for the task", False, _INTERVIEW),
+    "moves": Slot("Moves in the task", False, _INTERVIEW),
+}
+_FLAGS = {"1": 1, "0": 0, "yes": 1, "no": 0, "true": 1, "false": 0, "y": 1, "n": 0}
+_DECIMALS = 6  # a value that was saved in single precision, or as 1 − 2.0000001, must still be at the floor
+
+
+def read_values(
+    table: Table, instrument: Instrument, keep_flagged: bool = False
+) -> tuple[Values, dict[str, int]]:
+    """Also counts what is left out: rows without a value, flagged values, and people with nothing left."""
+    table.require(*COLUMNS)
+    respondents, person = table.groups("respondent")
+    value = table.numbers("value", optional=True).round(_DECIMALS)
+    table.refuse(np.abs(value) > 1, "value", "it must be from -1 to 1, not {cell}")
+    answered = ~np.isnan(value)
+    states = table.states("state", instrument, optional=True)
+    table.refuse(answered & (states[:, 0] == 0), "state", "a state is needed here")
+    task = table.distinct("task")[1] if "task" in table else np.zeros_like(person)
+    keys = np.column_stack([person, task, states])
+    table.select(answered).refuse_repeats(keys[answered], "state", "respondent's value for this state")
+
+    flagged = np.zeros(len(table), dtype=bool)
+    if "flagged" in table and not keep_flagged:
+        flagged = answered & (table.codes("flagged", _FLAGS, optional=True) == 1)
+    keep = answered & ~flagged
+    answering, person = np.unique(person[keep], return_inverse=True)
+    left_out = {
+        "no_answers": len(respondents) - len(answering),
+        "missing_values": int((~answered).sum()),
+        "flagged_values": int(flagged.sum()),
+    }
+    values = Values(instrument, [respondents[place] for place in answering], person, states[keep], value[keep])
+    return values, {reason: count for reason, count in left_out.items() if count}
