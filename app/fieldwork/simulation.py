@@ -30,9 +30,8 @@ def play(context: Context, person: Person) -> Context:
         step = steps[page.step]
         shown = step.show(page.part, context)
         value = step.parse(shown, Form.of(step.simulate(shown, person, context)), context)
-        seconds = round(
-            person.rng.lognormal(mean=np.log(2 if person.habit == "speeder" else 18), sigma=0.5), 3
-        )
+        usual = 2 if person.habit == "speeder" else step.usual_seconds(shown)
+        seconds = round(person.rng.lognormal(mean=np.log(usual), sigma=0.5), 3)
         context = flow.with_answer(context, page, Answer(shown, value, seconds))
     return context
 

@@ -94,5 +94,6 @@ def progress(context: Context, way: Route, page: Page) -> int:
     steps = branching.of_arm(context) if branching else context.study.steps
     counts = {step.id: step.page_count(context) for step in steps}
     earlier_steps = sum(list(counts.values())[: list(counts).index(page.step)])
-    within_step = sum(other.step == page.step for other in way.pages[: way.pages.index(page)])
+    earlier = [other.part for other in way.pages[: way.pages.index(page)] if other.step == page.step]
+    within_step = next(step for step in steps if step.id == page.step).pages_done(earlier, page.part, context)
     return round(100 * (earlier_steps + within_step) / sum(counts.values()))

@@ -19,6 +19,7 @@ from app.survey.tasks.dead_pairs import is_cyclic
 from app.survey.tasks.questions import Questions, replies
 from app.survey.tasks.traffic_lights import TrafficLights
 from app.survey.tasks.validation import Validation
+from app.survey.tto_rules import TtoExampleTime, TtoLeadTime, TtoTaskTime, TtoWorstState
 
 _FEWEST_TASKS = 6  # fewer make a pattern by chance too often
 _OPUF = ("level_rating", "dimension_ranking", "swing_weights", "position_of_dead")
@@ -230,6 +231,10 @@ AnyRule = Annotated[
     | OpufSpeed
     | ValidationMisses
     | Cycles
-    | DropDownSpeed,
+    | DropDownSpeed
+    | TtoLeadTime
+    | TtoExampleTime
+    | TtoTaskTime
+    | TtoWorstState,
     Field(discriminator="type"),
 ]

@@ -80,8 +80,12 @@ class Task(Frozen):
         return ("",)
 
     def page_count(self, context: Context) -> int:
-        """The most pages that anyone sees; it sets the pace of the progress bar."""
+        """The most pages that anyone sees, as `pages_done` counts them; it sets the pace of the progress bar."""
         return 1
+
+    def pages_done(self, earlier: Sequence[str], part: str, context: Context) -> int:
+        """How much of `page_count` lies before a page. A step of open length sets its own pace here."""
+        return len(earlier)
 
     def show(self, part: str, context: Context) -> Json:
         """Everything on the page that differs between people.
@@ -125,3 +129,7 @@ class Task(Frozen):
     @abstractmethod
     def simulate(self, shown: Json, person: Person, context: Context) -> Json:
         """The fields that a simulated person fills in."""
+
+    def usual_seconds(self, shown: Json) -> float:
+        """The median time of simulated people on a page."""
+        return 18

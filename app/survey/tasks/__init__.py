@@ -21,6 +21,7 @@ from app.survey.tasks.swing_weights import SwingWeights
 from app.survey.tasks.traffic_lights import TrafficLights
 from app.survey.tasks.triplet_tutorial import TripletTutorial
 from app.survey.tasks.triplets import Triplets
+from app.survey.tasks.tto import TimeTradeOff
 from app.survey.tasks.validation import Validation
 
 _Registered = (
@@ -41,6 +42,7 @@ _Registered = (
     | DeadPairs
     | DeadSearch
     | TrafficLights
+    | TimeTradeOff
 )
 
 Step = Annotated[_Registered, Field(discriminator="type")]
