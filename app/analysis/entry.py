@@ -1,7 +1,7 @@
 """A method's entry in the registry. Its command, upload kind, API route, archive and function follow."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from app.analysis.report.carrying import carrying, with_population
@@ -216,6 +216,10 @@ class Method:
 
     def stated(self, result: Result, arms: Sequence[str]) -> Result:
         """With what every value set must say, whether it is fitted now or was stored."""
+        if self.gives_set and result.value_set:
+            instrument = result.value_set.instrument
+            named = f"The instrument was ‘{instrument.name}’ ({', '.join(instrument.dimension_ids)})."
+            result = replace(result, methods=f"{result.methods} {named}".strip())
         return with_population(with_pooled_arms(result, arms)) if self.gives_set else result
 
 

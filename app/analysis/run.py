@@ -158,6 +158,12 @@ def _with_ranges_split(method: Method, options: Mapping[str, Any]) -> dict[str, 
     return settings
 
 
+def _takers(method: Method, options: Collection[str]) -> str:
+    """The models that have all these options."""
+    *others, last = [n for n, one in method.models.items() if {*options} <= one.options.model_fields.keys()]
+    return f"{', '.join(others)} or {last}" if others else last
+
+
 def _for_model(method: Method, model: Model, settings: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """Takes out the options of other models, with a warning for each that was set.
 
@@ -172,9 +178,9 @@ def _for_model(method: Method, model: Model, settings: Mapping[str, Any]) -> tup
         if changed and other.name == method.default_model:
             verb = "is" if len(changed) == 1 else "are"
             advice = "; for a subgroup, use --where" if "by" in changed else ""
-            raise InputError(f"{_flags(changed)} {verb} for --model {other.name}{advice}")
+            raise InputError(f"{_flags(changed)} {verb} for --model {_takers(method, changed)}{advice}")
         if changed:
-            text = f"Ignored without --model {other.name}: {_flags(changed)}."
+            text = f"Ignored without --model {_takers(method, changed)}: {_flags(changed)}."
             warnings.append(UNUSED_OPTION.warning(text))
     return own, warnings
 

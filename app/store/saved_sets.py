@@ -1,5 +1,6 @@
 """Value sets that researchers saved to the library."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -21,6 +22,14 @@ class SavedSet(NamedTuple):
     study_id: int | None
     account_id: int
     created_at: datetime
+
+
+class Origin(NamedTuple):
+    """Empty for a set from a file, and for those that earlier releases saved."""
+
+    facts: Sequence[tuple[str, str]] = ()
+    """Who is in the set, as labels and words."""
+    methods: str = ""
 
 
 def listed(transaction: Transaction) -> list[SavedSet]:
@@ -48,8 +57,16 @@ def _restored(content: dict[str, Any], instrument: Instrument, name: str) -> Val
     return ValueSet(instrument, name=name, notices=notices, variants=variants, **arrays, **content["about"])
 
 
-def add(transaction: Transaction, value_set: ValueSet, study_id: int | None, account_id: int) -> int:
+def add(
+    transaction: Transaction,
+    value_set: ValueSet,
+    study_id: int | None,
+    account_id: int,
+    origin: Origin | None = None,
+) -> int:
     content = {"instrument": value_set.instrument.model_dump(mode="json")} | _content(value_set)
+    if origin:
+        content["origin"] = origin._asdict()
     row = insert(saved_sets).values(
         name=value_set.name, study_id=study_id, account_id=account_id, content=content
     )
@@ -61,6 +78,12 @@ def value_set(transaction: Transaction, set_id: int) -> ValueSet:
         select(saved_sets.c.name, saved_sets.c.content).filter_by(id=set_id)
     ).one()
     return _restored(content, Instrument.model_validate(content["instrument"]), name)
+
+
+def origin_of(transaction: Transaction, set_id: int) -> Origin:
+    content = transaction.execute(select(saved_sets.c.content).filter_by(id=set_id)).scalar_one()
+    kept = content.get("origin", {})
+    return Origin([(label, words) for label, words in kept.get("facts", ())], kept.get("methods", ""))
 
 
 def remove(transaction: Transaction, set_id: int) -> None:

@@ -108,6 +108,10 @@ def plain_message(fault: ErrorDetails) -> str:
         return f"there is no type '{fault['ctx']['tag']}'; choose {fault['ctx']['expected_tags']}"
     if fault["type"] in ("float_parsing", "int_parsing", "int_from_float"):
         return f"'{fault['input']}' is not a {'whole ' * fault['type'].startswith('int')}number"
+    if fault["type"] == "less_than_equal" and fault["loc"][-1:] == ("rate",) and fault["ctx"]["le"] == 1:
+        percent = float(fault["input"])
+        if percent <= 100:
+            return f"it must be less than or equal to 1; for {percent:g}% a year, give {percent / 100:g}"
     if fault["type"] == "string_pattern_mismatch":
         if "_" in fault["ctx"]["pattern"]:
             return "use letters, digits and underscores, starting with a letter"

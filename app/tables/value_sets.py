@@ -12,6 +12,7 @@ import numpy as np
 
 from app.errors import InputError
 from app.health.instrument import Instrument
+from app.health.library import builtin_instrument, instrument_names
 from app.health.notices import from_cell
 from app.health.terms import checked_terms
 from app.health.value_set import ValueSet
@@ -99,7 +100,23 @@ def instrument_from_parameters(table: Table) -> Instrument:
             counts[found[1]] = max(counts.get(found[1], 0), int(found[2]))
         else:
             raise table.error(f"'{cell}' is not a dimension and a level, such as MO2", row, "parameter")
-    return instrument_of_shape(table, counts)
+    by_shape = instrument_of_shape(table, counts)
+    named = _builtin_called(table.cells("instrument")[0]) if "instrument" in table else None
+    return named if named and named.parameters == by_shape.parameters else by_shape
+
+
+def _builtin_called(name: str) -> Instrument | None:
+    return next((one for one in map(builtin_instrument, instrument_names()) if one.name == name), None)
+
+
+def _shares_its_shape(instrument: Instrument) -> bool:
+    """Whether its parameters alone would be read as another instrument's, as the EQ-5D-Y-5L's are."""
+    if _builtin_called(instrument.name) is None:
+        return False
+    alike = (
+        one for one in map(builtin_instrument, instrument_names()) if one.parameters == instrument.parameters
+    )
+    return next(alike, instrument).name != instrument.name
 
 
 def value_set_sheet(value_set: ValueSet) -> Sheet:
@@ -113,6 +130,8 @@ def value_set_sheet(value_set: ValueSet) -> Sheet:
     }
     if value_set.anchored != (value_set.worst >= -3):
         columns["scale"] = ["qaly" if value_set.anchored else "latent"] * len(columns["parameter"])
+    if _shares_its_shape(value_set.instrument):
+        columns["instrument"] = [value_set.instrument.name] * len(columns["parameter"])
     labels = {
         "parameter": "Dimension and level",
         "estimate": "Decrement from level 1",

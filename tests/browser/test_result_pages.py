@@ -23,6 +23,11 @@ def test_a_condition_and_targets_are_chosen_from_menus(device, script, open_page
         with page.expect_navigation():
             page.get_by_role(role, name=name, exact=True).click()
 
+    def unfold():
+        expect(page.locator("#where-1")).to_be_visible(visible=device is DESKTOP)
+        if device is PHONE:
+            page.get_by_label("Show filters and options").check()
+
     def check():
         if script:
             assert_accessible(page)
@@ -31,6 +36,7 @@ def test_a_condition_and_targets_are_chosen_from_menus(device, script, open_page
     page.goto(live + address)
     expect(page.get_by_role("heading", name="A value set for each arm")).to_be_visible()
     check()
+    unfold()
     press("Add a condition", "link")
     page.get_by_label("Column").select_option("age")
     if not script:
@@ -39,6 +45,7 @@ def test_a_condition_and_targets_are_chosen_from_menus(device, script, open_page
     page.get_by_label("Value", exact=True).select_option("20")
     press("Add the condition")
 
+    unfold()
     press("Weight to a population", "link")
     page.get_by_label("Column").select_option("age")
     press("Show its levels")

@@ -122,5 +122,9 @@ def test_a_converged_mixed_logit_leads_the_page(admin, address, database):
     assert "Nobody has finished since" in page and "/fits/1/save" in page and "Raked to age" in page
     assert "/fits/1/downloads/value-set.csv" in text_of(admin, f"{address}?{query}&tab=downloads")
     assert "/fits/1" not in text_of(admin, f"{address}?{query}&lead=pooled")
-    assert 'id="lead"' not in text_of(admin, f"{address}?{query}&ordered=true")
+    ordered = text_of(admin, f"{address}?{query}&ordered=true")
+    assert 'id="lead"' not in ordered
+    why = re.search(r'not-leading">.*?</p>', ordered, re.DOTALL)[0]
+    assert 'href="/fits/1"' in why and ": yes" in why and "ordered=" not in why
+    assert "Key states" in page
     assert admin.get(f"{address}/models/logit").status_code == 404

@@ -1,13 +1,22 @@
 """What was said of a value set is said again of whatever is made from it."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
-from app.analysis.report.cautions import Carried, caution_of
+from app.analysis.report.cautions import Carried, Topic, Weight, caution_of, notice_of
 from app.analysis.report.result import Result
-from app.health.notices import ASSUMPTION
+from app.health.notices import ASSUMPTION, Notice
 from app.health.value_set import ValueSet
 
 POPULATION = "The sample is taken to represent the population."
+
+SIMULATED = Topic("simulated", Weight.MISLEADING)
+"""The value set was fitted to simulated people, so it is for trying things out and values nothing."""
+
+
+def with_simulated(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    text = "This set comes from simulated people. Use it only to try things out."
+    return (notice_of(SIMULATED.warning(text)), *(one for one in notices if one.topic != SIMULATED.key))
 
 
 def carrying(result: Result, value_set: ValueSet, source: str = "") -> Result:

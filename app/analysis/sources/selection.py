@@ -174,6 +174,15 @@ def unused_options(given: Iterable[tuple[str, str]], title: str) -> list[str]:
     return [UNUSED_OPTION.warning(text)] if named else []
 
 
+def conditions_in_words(filters: Iterable[Filter]) -> list[str]:
+    """All of these hold. Several values of one column are alternatives, and so share an entry."""
+    parts: dict[object, str] = {}
+    for one in filters:
+        key = one.column if one.test == "=" else one
+        parts[key] = f"{parts[key]} or {one.value or 'empty'}" if key in parts else one.words
+    return list(parts.values())
+
+
 def _typed(name: str, field: FieldInfo, text: str) -> str:
     """A number as a person typed it: 1.000 and 1,500 have two readings, so they are asked about."""
     kinds = {(get_args(one) or (one,))[0] for one in get_args(field.annotation) or (field.annotation,)}
@@ -220,7 +229,7 @@ class Selection:
         parts = [self.dataset.title]
         if self.dataset.simulated:
             parts.append("simulated")
-        return ", ".join([*parts, *(one.words for one in self.filters)])
+        return ", ".join([*parts, *conditions_in_words(self.filters)])
 
     @property
     def analysis(self) -> Method:

@@ -35,10 +35,27 @@ def leading_job(site: Installation, shown: ResultPage) -> Job | None:
         return None
     if (job := fitting.leading_fit(site.database, selection, shown.study_id)) is None:
         return None
-    theirs = job.parameters["options"]
-    asked = changed_options(selection).keys() - {"by", "seed", "weights", "targets"}
-    ours = selection.options.model_dump(mode="json")
-    return job if all(theirs.get(name) == ours[name] for name in asked) else None
+    return None if _unmet_options(selection, job) else job
+
+
+def _unmet_options(selection: Selection, job: Job) -> list[str]:
+    """Those that the page asks for, and the fit did not apply."""
+    theirs, ours = job.parameters["options"], selection.options.model_dump(mode="json")
+    asked = [name for name in changed_options(selection) if name not in ("by", "seed", "weights", "targets")]
+    return [name for name in asked if theirs.get(name) != ours[name]]
+
+
+def passed_over(site: Installation, shown: ResultPage) -> tuple[Job, list[str]] | None:
+    """A converged mixed logit of the same people that does not lead, with the options that stop it."""
+    selection = shown.selection
+    if selection is None or "mixed" not in selection.analysis.models:
+        return None
+    free = replace(selection, settings=tuple(pair for pair in selection.settings if pair[0] != "rate"))
+    for one in dict.fromkeys((selection.settings, free.settings)):
+        if job := fitting.leading_fit(site.database, replace(selection, settings=one), shown.study_id):
+            unmet = _unmet_options(selection, job)
+            return (job, unmet) if unmet else None
+    return None
 
 
 @dataclass(frozen=True)
@@ -107,3 +124,17 @@ class Headline:
         query = self.shown.query + ("" if self.wants_mixed else "&lead=pooled")
         path = f"{self.shown.path}/arms"
         return replace(self.shown, path=path, compute=compute, query=query, selection=None, recipe=None)
+
+    @property
+    def report(self) -> ResultPage:
+        """The arms side by side, with what the page says of each: its methods, or why it has no set."""
+        page = self.side_by_side
+        result = page.result
+        each = (
+            f"Arm ‘{arm.name}’: {arm.result.methods if arm.result else f'it has no set. {arm.lacking}'}"
+            for arm in self.arms
+        )
+        methods = " ".join(["Each arm was fitted on its own.", *each])
+        name = self.shown.selection.name if self.shown.selection else page.name
+        whole = replace(result, title=f"{result.title}: {name}", methods=methods)
+        return replace(page, name=f"{page.name}-arms", compute=lambda: whole)

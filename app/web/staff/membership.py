@@ -1,10 +1,12 @@
 """Who is in a value set: the people used and left out, the conditions, and the weights."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from app.analysis.report.result import Result
+from app.analysis.report.result import Result, people
+from app.analysis.sample.filters import Filter
 from app.analysis.sample.menus import stated_targets
-from app.analysis.sources.selection import Selection
+from app.analysis.sources.selection import Selection, conditions_in_words
 from app.analysis.sources.study_data import StudyData
 from app.tables.table import Table
 
@@ -17,6 +19,17 @@ class Membership:
     """Empty if there are none."""
     complete: bool
     """Whether `left_out` has every reason. A stored fit gives the earlier ones in its methods."""
+
+    def in_words(self, conditions: Iterable[Filter]) -> list[tuple[str, str]]:
+        left_out = [f"{count:,} ({reason})" for reason, count in self.left_out]
+        if not self.complete:
+            left_out.append("for any others, see the methods" if left_out else "See the methods")
+        return [
+            *([] if self.used is None else [("Used", people(self.used))]),
+            ("Left out", "; ".join(left_out) or "Nobody"),
+            ("Conditions", "; ".join(conditions_in_words(conditions)) or "None"),
+            ("Weights", self.weights[:1].upper() + self.weights[1:] or "None"),
+        ]
 
 
 def count_people(selection: Selection, table: Table) -> int:

@@ -1,6 +1,7 @@
 """The page of a selection from a study or an upload: its bar, its arms, and the model that leads it."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
@@ -20,11 +21,18 @@ from app.web.staff import model_forms
 from app.web.staff.access import Staff
 from app.web.staff.files import chart_file
 from app.web.staff.fit_pages import fitted
-from app.web.staff.headline import Headline, leading_job
+from app.web.staff.headline import Headline, changed_options, leading_job, passed_over
 from app.web.staff.menu_pages import add_menu_routes, targets_of, with_targets
 from app.web.staff.model_forms import Control
 from app.web.staff.model_pages import add_model_routes, as_menu
-from app.web.staff.showing import ResultPage, add_result_routes, download_response, reselected, result_page
+from app.web.staff.showing import (
+    ResultPage,
+    add_result_routes,
+    download_response,
+    report_response,
+    reselected,
+    result_page,
+)
 from app.web.staff.tabs import View
 
 
@@ -63,16 +71,37 @@ def _bar_labels(selection: Selection) -> dict[str, str]:
     return required | {"value_set": "Value set"}
 
 
+def _options_in_words(selection: Selection) -> dict[str, str]:
+    """Those of the folded options that differ from their defaults, by name."""
+    changed: dict[str, object] = {}
+    with suppress(InputError):  # the page opens the options, and says what is wrong
+        changed = changed_options(selection)
+    words = {}
+    for control in _controls(selection):
+        if control.name in changed and control.name not in ("by", "targets", *_bar_labels(selection)):
+            value = changed[control.name]
+            said = ("yes" if value else "no") if isinstance(value, bool) else control.value
+            words[control.name] = f"{control.label}: {said}"
+    return words
+
+
+def _without(selection: Selection, *names: str) -> str:
+    return replace(selection, settings=tuple(one for one in selection.settings if one[0] not in names)).query
+
+
 def _chips(selection: Selection) -> Iterator[tuple[str, str]]:
-    """Each condition and target in words, with the query that lacks it."""
-    for one in selection.filters:
-        yield one.words, replace(selection, filters=tuple(f for f in selection.filters if f != one)).query
+    """Each condition, target and changed option in words, with the query that lacks it."""
+    for place, one in enumerate(selection.filters):
+        is_alternative = one.test == "=" and any(f[:2] == one[:2] for f in selection.filters[:place])
+        rest = replace(selection, filters=tuple(f for f in selection.filters if f != one))
+        yield f"or {one.words}" if is_alternative else one.words, rest.query
     for column, shares in targets_of(selection).items():
         said = ", ".join(f"{level} ({share})" for level, share in shares.items())
         yield f"Weighted to {column}: {said}", with_targets(selection, column, None).query
     if by := dict(selection.settings).get("by"):
-        settings = tuple(pair for pair in selection.settings if pair[0] != "by")
-        yield f"Subgroups by {by}", replace(selection, settings=settings).query
+        yield f"Subgroups by {by}", _without(selection, "by")
+    for name, words in _options_in_words(selection).items():
+        yield words, _without(selection, name)
 
 
 def _model_query(selection: Selection, model: str) -> str:
@@ -104,9 +133,22 @@ def _other_arms(site: Installation, shown: ResultPage, selection: Selection) -> 
     return {"whole": whole, "pages": pages} if pages else None
 
 
+def _not_leading(site: Installation, selection: Selection, pages: dict[str, ResultPage]) -> list[Json]:
+    """Mixed logits that the page's options keep from leading. `pages` are by arm, or under no name."""
+    found = []
+    for arm, page in pages.items():
+        if passed := passed_over(site, page):
+            job, unmet = passed
+            words = _options_in_words(selection)
+            options = [words.get(name, name) for name in unmet]
+            found.append({"arm": arm, "job": job, "options": options, "without": _without(selection, *unmet)})
+    return found
+
+
 def _opening(site: Installation, shown: ResultPage, selection: Selection, view: View) -> Json:
     """What leads the page in place of the selection's own result, if anything does."""
     found: Json = {"arms": [], "arm_pages": {}, "other_arms": None, "mixed": None, "since": 0}
+    found["not_leading"] = []
     headline = Headline(site, shown, wants_mixed=not view.lead)
     try:
         found["arm_pages"] = headline.arm_pages
@@ -124,10 +166,14 @@ def _opening(site: Installation, shown: ResultPage, selection: Selection, view: 
         if headline.every_arm_has_mixed:
             oldest = min(headline.arm_jobs.values(), key=lambda job: job.id)
             found |= {"mixed": oldest, "since": sum(arm.since for arm in headline.arms)}
+        else:
+            found["not_leading"] = _not_leading(site, selection, headline.arm_pages)
     elif job := leading_job(site, shown):
         found |= {"mixed": job, "since": fitting.people_since(job, selection)}
         if not view.lead:
             found["lead"] = fitted(site, job)
+    else:
+        found["not_leading"] = _not_leading(site, selection, {"": shown})
     return found
 
 
@@ -155,6 +201,10 @@ def add_selection_routes(router: APIRouter, find: Callable[..., ResultPage]) -> 
     @router.get("/arms/charts/{name}.{picture}")
     def arms_chart(site: Site, shown: Found, name: str, picture: Picture, lead: str = "") -> Response:
         return chart_file(Headline(site, shown, not lead).side_by_side.result, name, picture)
+
+    @router.get("/arms/report.html")
+    def arms_report(site: Site, account: Staff, shown: Found, lead: str = "") -> Response:
+        return report_response(site, account, Headline(site, shown, not lead).report)
 
     @router.get("/arms/downloads/{name}.{format}")
     def arms_download(

@@ -8,12 +8,13 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from markupsafe import Markup
 
 from app import __version__
+from app.analysis.report.carrying import with_simulated
 from app.analysis.report.drawing import Picture
 from app.analysis.report.personal import people_page, person_result
 from app.analysis.report.result import Download, Result
 from app.analysis.sample.filters import Filter
 from app.analysis.sources.archive import Recipe, archive_chunks
-from app.analysis.sources.selection import Selection
+from app.analysis.sources.selection import Selection, conditions_in_words
 from app.analysis.tools.calculator import state_result
 from app.errors import InputError, TooLittleData
 from app.health.value_set import ValueSet
@@ -24,6 +25,7 @@ from app.store.schema import now
 from app.store.studies import Version
 from app.survey.context import Json
 from app.tables.scoring_code import LANGUAGES, Language, scoring_code
+from app.tables.value_sets import COLUMNS
 from app.tables.writers import Format, chunks, fitting_formats
 from app.web.installation import Installation, Site
 from app.web.rendering import environment, redirect
@@ -160,6 +162,7 @@ def result_page(
         values["error"] = str(wrong)
     tabs = {name: title for name, title in TABS.items() if name in ("overview", view.tab, *values["filled"])}
     values |= {"shown": shown, "lead": lead, "view": view, "tabs": tabs, "membership": membership}
+    values["conditions_in_words"] = conditions_in_words
     values |= {"formats": fitting_formats, "languages": LANGUAGES}
     return page(request, template, 422 if values["error"] else 200, version=shown.version, **values)
 
@@ -170,7 +173,11 @@ def download_response(
     if (download := shown.data.get(name) or shown.result.downloads.get(name)) is None:
         raise HTTPException(404, "There is no such download.")
     log_export(site, account, shown.name, f"{name}.{kind} {shown.query}")
-    return attachment(shown.file_name(f"{name}.{kind}"), chunks(download.sheet, kind))
+    sheet = download.sheet
+    if shown.simulated and (name in ("all-states", "draws") or {*COLUMNS} <= {*sheet.header}):
+        # A file's name is easily lost, and these are the files that others score with.
+        sheet = replace(sheet, notices=with_simulated(sheet.notices), warned=True)
+    return attachment(shown.file_name(f"{name}.{kind}"), chunks(sheet, kind))
 
 
 def printable_report(shown: ResultPage) -> str:
@@ -184,6 +191,21 @@ def printable_report(shown: ResultPage) -> str:
         made=now(),
         version=__version__,
     )
+
+
+def report_response(site: Installation, account: Account, shown: ResultPage) -> Response:
+    content = printable_report(shown).encode()
+    log_export(site, account, shown.name, f"report {shown.query}")
+    return attachment(shown.file_name("report.html"), [content])
+
+
+def _origin(shown: ResultPage) -> saved_sets.Origin:
+    result = shown.result
+    who = None if shown.path == "/anchor" else membership(result, shown.selection)
+    facts = who.in_words(shown.conditions) if who else []
+    if targets := result.data.get("weighting") and result.data.get("options", {}).get("targets"):
+        facts.append(("Targets", targets))
+    return saved_sets.Origin(facts, result.methods)
 
 
 def add_result_routes(router: APIRouter, find: Callable[..., ResultPage]) -> None:
@@ -208,9 +230,7 @@ def add_result_routes(router: APIRouter, find: Callable[..., ResultPage]) -> Non
 
     @router.get("/report.html")
     def report(site: Site, account: Staff, shown: Found) -> Response:
-        content = printable_report(shown).encode()
-        log_export(site, account, shown.name, f"report {shown.query}")
-        return attachment(shown.file_name("report.html"), [content])
+        return report_response(site, account, shown)
 
     @router.get("/archive.zip")
     def archive(site: Site, account: Staff, shown: Found) -> Response:
@@ -250,6 +270,9 @@ def add_result_routes(router: APIRouter, find: Callable[..., ResultPage]) -> Non
         name = form.get("name").strip()[:200] or shown.value_set.name
         name += ", simulated" if shown.simulated and "simulated" not in name else ""
         value_set = replace(shown.value_set, name=name)
+        if shown.simulated:
+            value_set = replace(value_set, notices=with_simulated(value_set.notices))
+        origin = _origin(shown)
         with site.database.write() as transaction:
-            set_id = saved_sets.add(transaction, value_set, shown.study_id, account.id)
+            set_id = saved_sets.add(transaction, value_set, shown.study_id, account.id, origin)
         return redirect(request, f"/library/saved/{set_id}")

@@ -1,12 +1,14 @@
 """Any value set that an account may see, named by the address of its page."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from urllib.parse import parse_qsl, urlencode
 
 from fastapi import HTTPException
 
 from app.analysis.jobs.fitting import has_fit
 from app.analysis.methods import METHODS
+from app.analysis.report.result import Facts, Result, Section
 from app.analysis.report.value_set_views import value_set_result
 from app.analysis.sources.study_data import StudyData
 from app.errors import InputError
@@ -27,7 +29,15 @@ def saved_set(site: Site, account: Staff, set_id: int) -> ResultPage:
         raise HTTPException(404, "There is no such value set.")
     with site.database.read() as transaction:
         value_set = saved_sets.value_set(transaction, set_id)
-    return ResultPage(f"/library/saved/{set_id}", value_set.name, lambda: value_set_result(value_set))
+        origin = saved_sets.origin_of(transaction, set_id)
+
+    def compute() -> Result:
+        result = value_set_result(value_set)
+        first, *others = result.sections
+        who = [Section("Who is in it", [Facts(origin.facts)], tab="overview")] if origin.facts else []
+        return replace(result, sections=[first, *who, *others], methods=origin.methods or result.methods)
+
+    return ResultPage(f"/library/saved/{set_id}", value_set.name, compute)
 
 
 def published_set(account: Staff, instrument: str, country: str) -> ResultPage:

@@ -43,11 +43,13 @@ def mixed_sections(fit: MixedFit) -> list[Section]:
     verdict = [Prose(found["verdict"])] if (found := linear_time(fit)) else []
     chart = decrement_chart([fit.value_set], unit="Latent decrement" if fit.posterior.latent else "Decrement")
     states = state_section(fit.value_set)
-    others = [block for block in states.blocks if not (isinstance(block, Chart) and block.name == chart.name)]
+    key = [block for block in states.blocks if not isinstance(block, Chart)]
+    further = [block for block in states.blocks if isinstance(block, Chart) and block.name != chart.name]
     return [
         Section("Mixed logit", [_facts(fit), *verdict, _estimates_grid(fit), chart], tab="overview"),
         *subgroup_sections(fit.subgroups),
-        *([Section(states.title, others)] if others else []),
+        *([Section(states.title, key, tab="overview")] if key else []),
+        *([Section("Spread of values", further)] if further else []),
         *weighting_sections(fit.weighting),
         *_check_sections(fit),
         _differences_section(fit),
