@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         design_report,
         design_timed_pairs,
         design_triplets,
+        design_tto,
     )
     from qalibrate.fits import (
         anchor,
@@ -53,6 +54,7 @@ __all__ = [
     "design_report",
     "design_timed_pairs",
     "design_triplets",
+    "design_tto",
     "example",
     "fit_dead",
     "fit_opuf",

@@ -1,4 +1,4 @@
-"""Choice designs. `priors` is a table of parameter, mean and sd, or any value set; without it, even steps."""
+"""Designs. `priors` is a table of parameter, mean and sd, or any value set; without it, even steps."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,6 +10,7 @@ from app.analysis.tools.design_sources import as_argument, load_design, load_pri
 from app.errors import InputError
 from app.health.value_set import ValueSet
 from app.methods.design import Kind
+from app.methods.design_blocks import BlockSettings, search_blocks
 from app.methods.design_settings import DesignSettings
 from app.methods.design_states import AnyDesign, StateDesign
 from app.tables.documents import validated
@@ -132,6 +133,24 @@ def design_timed_pairs(
 ) -> DesignResult:
     """A design of pairs in which each state has its own duration."""
     return _generate("timed_pairs", **locals())
+
+
+def design_tto(
+    *,
+    instrument: InstrumentLike,
+    blocks: int = 10,
+    tasks: int = 10,
+    sample_size: int = 1000,
+    seed: int = 0,
+    output: FilePath | None = None,
+) -> DesignResult:
+    """Blocks of states for time trade-off, each with the worst state and one of the mildest."""
+    settings = validated(BlockSettings, plain({"blocks": blocks, "tasks": tasks, "seed": seed}))
+    options = validated(reporting.ReportOptions, {"sample_size": sample_size, "seed": settings.seed})
+    check_outputs([output], [instrument])
+    result = reporting.state_design_report(search_blocks(as_instrument(instrument), settings), options)
+    result.data["options"] |= settings.model_dump()
+    return _saved(DesignResult(result), output)
 
 
 def _report(design: AnyDesign, priors: SetLike | None, options: reporting.ReportOptions) -> Result:

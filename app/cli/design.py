@@ -13,6 +13,7 @@ from app.cli.common import AsJson, File, InstrumentName, Seed, check_outputs, pr
 from app.errors import InputError
 from app.health.instrument import Instrument, state_code
 from app.methods.design import Design, Kind
+from app.methods.design_blocks import BlockSettings, search_blocks
 from app.methods.design_settings import DesignSettings
 from app.methods.design_states import AnyDesign, StateDesign
 from app.survey.durations import in_words
@@ -20,7 +21,9 @@ from app.tables.designs import design_sheet
 from app.tables.documents import load_instrument, validated
 from app.tables.sheet import save_csv
 
-cli = typer.Typer(help="Generate, import and check choice designs.", no_args_is_help=True)
+cli = typer.Typer(
+    help="Generate, import and check designs of choices or of single states.", no_args_is_help=True
+)
 
 PriorSource = Annotated[
     str | None,
@@ -71,6 +74,27 @@ def _generator(kind: Kind, summary: str) -> None:
 _generator("triplets", "A Bayesian D-efficient design of split triplets, for the discounted model.")
 _generator("pairs", "A design of plain pairs, without durations.")
 _generator("timed_pairs", "A design of pairs in which each state has its own duration.")
+
+
+@cli.command("tto")
+def generate_blocks(
+    instrument: InstrumentName,
+    output: DesignFile,
+    blocks: int = 10,
+    tasks: Annotated[int, typer.Option(help="States in each block.")] = 10,
+    sample_size: SampleSize = 1000,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Blocks of states for time trade-off, each with the worst state and one of the mildest."""
+    settings = validated(BlockSettings, {"blocks": blocks, "tasks": tasks, "seed": seed})
+    options = validated(ReportOptions, {"sample_size": sample_size, "seed": seed})
+    check_outputs(Path(instrument), output)
+    design = search_blocks(load_instrument(instrument), settings)
+    result = state_design_report(design, options)
+    result.data["options"] |= settings.model_dump()
+    save_csv(output, design_sheet(design))
+    report(result, as_json)
 
 
 def _pairs(text: str | None, option: str) -> dict[str, str]:

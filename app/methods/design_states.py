@@ -8,11 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.health.instrument import Instrument, state_code
-from app.health.states import States
+from app.health.states import Floats, States, dummies
 from app.methods.comparisons import unidentified
 from app.methods.design import Design, Findings, Kind
 
 DesignKind = Kind | Literal["states"]
+
+PERSON_SD, ANSWER_SD = 0.3, 0.4
+"""What the expected errors assume of values: the spread of people's own means, and of answers around them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,15 +59,34 @@ def inspect_states(design: StateDesign) -> Findings:
     sizes = Counter(design.block.tolist()).values()
     if min(sizes) != max(sizes):
         warnings.append(f"The blocks differ in length, from {min(sizes)} to {max(sizes)} states.")
-    dummies = np.column_stack(  # (n, K)
-        [
-            levels == level
-            for levels, count in zip(design.states.T, design.instrument.level_counts, strict=True)
-            for level in range(2, count + 1)
-        ]
-    ).astype(np.float64)
-    if lacking := unidentified(dummies.T @ dummies, design.instrument.parameters):
+    if lacking := _lacking(design):
         warnings.append(
-            f"These parameters cannot be estimated from these states alone: {', '.join(lacking)}."
+            f"These parameters cannot be estimated from these states alone: {', '.join(lacking)}. "
+            "Use more blocks, or add pairs and anchor their latent coefficients on these states' values, "
+            "as the EQ-5D-Y protocol does."
         )
     return Findings(errors, warnings)
+
+
+def _lacking(design: StateDesign) -> list[str]:
+    x = dummies(design.instrument.level_counts, design.states)
+    return unidentified(x.T @ x, design.instrument.parameters)
+
+
+def severity(counts: tuple[int, ...], states: States) -> Floats:
+    """The mean level of states (..., D), from 0 for full health to 1 for the worst."""
+    return np.asarray(((states - 1) / (np.array(counts) - 1)).mean(axis=-1))
+
+
+def expected_covariance(design: StateDesign) -> Floats | None:
+    """(P, P), of least squares with errors clustered by person, times the number of people.
+
+    None if the states cannot identify the coefficients.
+    """
+    if _lacking(design):
+        return None
+    x = dummies(design.instrument.level_counts, design.states)
+    totals = np.array([x[design.block == block].sum(axis=0) for block in design.blocks])  # (blocks, P)
+    bread = np.linalg.inv(x.T @ x)
+    meat = ANSWER_SD**2 * x.T @ x + PERSON_SD**2 * totals.T @ totals
+    return np.asarray(len(totals) * bread @ meat @ bread)

@@ -232,7 +232,7 @@ def test_a_design_of_single_states_is_imported_assigned_and_exported(
             f"/studies/test/designs/import?step={step}", files={"file": ("a.csv", text.encode())}
         )
 
-    assert "Generate a design" not in admin.get("/studies/test/designs?step=rated").text
+    assert "States in each block" in admin.get("/studies/test/designs?step=rated").text
     assert "design of states, and step ‘pairs’ needs pairs" in send(STATES, "pairs").text
     assert "Block 1 has state 21111 more than once" in send(STATES + "1,3,21111\n").text
     assert send(STATES + "1,3,21116\n").status_code == 422

@@ -10,7 +10,9 @@ from app.errors import InputError
 from app.fieldwork.rounds import lock_places, plan_rounds, use_design
 from app.health.instrument import Instrument
 from app.methods.design import Priors
+from app.methods.design_blocks import BlockSettings, search_blocks
 from app.methods.design_settings import DesignSettings
+from app.methods.design_states import AnyDesign
 from app.methods.progress import Progress
 from app.store import designs, jobs, studies
 from app.store.database import Database, Transaction
@@ -19,6 +21,7 @@ from app.store.jobs import Job
 from app.store.studies import Version
 from app.survey.choice_task import ChoiceTask
 from app.survey.context import Json
+from app.survey.designed_task import DesignedTask
 
 
 def origin(settings: DesignSettings | None, priors: Priors, source: str) -> Json:
@@ -74,11 +77,31 @@ def request_design(
     if (step := step or version.study.choice_step) is None:
         raise InputError("this study has no choice tasks")
     settings.check(instrument or version.study.instrument, step.kind)
-    parameters = origin(settings, priors, source) | {
-        "version_id": version.id,
-        "kind": step.kind,
-        "step": step.id,
-    }
+    return _request(database, version, origin(settings, priors, source), account_id, step, instrument)
+
+
+def request_blocks(
+    database: Database,
+    version: Version,
+    settings: BlockSettings,
+    account_id: int,
+    step: DesignedTask,
+    instrument: Instrument | None = None,
+) -> int:
+    """As `request_design`, for a step that values single states."""
+    settings.check(instrument or version.study.instrument)
+    return _request(database, version, {"settings": settings.model_dump()}, account_id, step, instrument)
+
+
+def _request(
+    database: Database,
+    version: Version,
+    made: Json,
+    account_id: int,
+    step: DesignedTask,
+    instrument: Instrument | None,
+) -> int:
+    parameters = made | {"version_id": version.id, "kind": step.kind, "step": step.id}
     if instrument:
         parameters["instrument"] = instrument.model_dump(mode="json")
     title = "Generate a design" + f" for step ‘{step.id}’" * (len(version.study.designed_steps) > 1)
@@ -94,22 +117,31 @@ def _replace_ready_design(transaction: Transaction, latest: Version, design: Sto
         use_design(transaction, latest, design.id)
 
 
-def generate_design(database: Database, job: Job, progress: Progress) -> Outcome:
+def _search(instrument: Instrument, asked: Json, progress: Progress) -> tuple[AnyDesign, str]:
+    """The design, and the name to store it under."""
+    if asked["kind"] == "states":
+        blocks = BlockSettings.model_validate(asked["settings"])
+        return search_blocks(instrument, blocks), f"Generated, with seed {blocks.seed}"
+
     from app.methods.design_search import search
 
+    settings = DesignSettings.model_validate(asked["settings"])
+    design = search(instrument, asked["kind"], _priors(asked), settings, progress)
+    return design, f"Generated, with priors from {asked['priors']['source']}"
+
+
+def generate_design(database: Database, job: Job, progress: Progress) -> Outcome:
     with database.read() as transaction:
         version = studies.version(transaction, job.parameters["version_id"])
-    settings = DesignSettings.model_validate(job.parameters["settings"])
     drafted = job.parameters.get("instrument")
     instrument = Instrument.model_validate(drafted) if drafted else version.study.instrument
-    design = search(instrument, job.parameters["kind"], _priors(job.parameters), settings, progress)
+    design, name = _search(instrument, job.parameters, progress)
 
     def store(transaction: Transaction) -> Json:
         lock_places(transaction, version.study_id)
         latest = studies.current(transaction, version.study_id)
         if not drafted and not latest.study.instrument.same_as(instrument):
             raise InputError("The study's instrument changed meanwhile. Generate the design again.")
-        name = f"Generated, with priors from {job.parameters['priors']['source']}"
         design_id = designs.add(
             transaction, version.study_id, name, design, job.parameters, job.parameters.get("step", "")
         )

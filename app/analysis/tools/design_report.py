@@ -1,6 +1,7 @@
 """What a design is like, and how large a study on it must be."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
@@ -8,6 +9,7 @@ from pydantic import Field
 
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import Block, Chart, Download, Facts, Grid, Result, Section, fixed, provenance
+from app.analysis.tools.design_state_errors import block_grid, expected_errors
 from app.errors import InputError
 from app.health.instrument import Instrument
 from app.health.states import States, representative_states, sum_terms
@@ -97,15 +99,22 @@ def state_design_report(design: StateDesign, options: ReportOptions) -> Result:
     found = inspect_states(design)
     if found.errors:
         raise InputError("\n".join(found.errors))
-    balance, distinct = _balance(design.instrument, design.states), len(np.unique(design.states, axis=0))
-    counts = {"blocks": len(design.blocks), "tasks": len(design.states), "states": distinct}
+    distinct = np.unique(design.states, axis=0)
+    balance, once = _balance(design.instrument, design.states), _balance(design.instrument, distinct)
+    errors, error_grids = expected_errors(design, options.sample_size, options.seed)
+    counts = {"blocks": len(design.blocks), "tasks": len(design.states), "states": len(distinct)}
     data = provenance("design", options) | {"kind": design.kind, **counts, "level_balance": balance}
+    data |= {"level_balance_distinct": once, **errors}
+    balances = [_balance_grid(balance)]
+    if once != balance:
+        note = "The table above counts a state in every block that holds it."
+        balances.append(replace(_balance_grid(once), title="Level balance, each state once", note=note))
     facts = Facts([(name.capitalize(), str(count)) for name, count in counts.items()])
     download = {"design": Download("The design", design_sheet(design), keeps_layout=True)}
     return Result(
         "Design",
         data,
-        [Section("Design report", [facts, _balance_grid(balance)], tab="overview")],
+        [Section("Design report", [facts, *error_grids, *balances, block_grid(design)], tab="overview")],
         None,
         [*map(DESIGN_FLAW.warning, found.warnings)],
         download,

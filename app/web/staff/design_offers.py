@@ -9,12 +9,14 @@ from app.analysis.jobs.designing import default_settings
 from app.errors import InputError
 from app.health.instrument import Instrument
 from app.health.library import InstrumentOrName
+from app.methods.design_blocks import BlockSettings
 from app.methods.design_settings import DesignSettings
 from app.store import designs, jobs
 from app.store.database import Database
 from app.store.studies import Version
 from app.survey.choice_task import ChoiceTask
 from app.survey.context import Json
+from app.survey.designed_task import DesignedTask
 from app.survey.study import Study
 from app.survey.study_templates import READY_DESIGN, template_design
 from app.survey.tasks import TASK_TYPES
@@ -24,9 +26,9 @@ _INSTRUMENT: TypeAdapter[Instrument] = TypeAdapter(InstrumentOrName)
 
 @dataclass(frozen=True)
 class Offer:
-    step: ChoiceTask
+    step: DesignedTask
     instrument: Instrument
-    settings: DesignSettings | None
+    settings: DesignSettings | BlockSettings | None
     obstacle: str
     """Why nothing can be generated now, if so."""
     job_id: int | None
@@ -35,30 +37,34 @@ class Offer:
     """The step has only the design that came with a built-in instrument."""
 
 
-def _choice_steps(definition: Json) -> tuple[ChoiceTask, ...]:
+def _designed_steps(definition: Json) -> tuple[DesignedTask, ...]:
     steps = []
     for step in definition.get("steps", ()):
-        if (model := TASK_TYPES.get(step.get("type"))) and issubclass(model, ChoiceTask):
+        if (model := TASK_TYPES.get(step.get("type"))) and issubclass(model, DesignedTask):
             with suppress(ValidationError):
                 steps.append(model.model_validate(step))
     return tuple(steps)
 
 
-def _settings(step: ChoiceTask, instrument: Instrument, published: Study) -> DesignSettings:
-    others = published.choice_steps if all(one.id != step.id for one in published.choice_steps) else ()
+def _settings(step: DesignedTask, instrument: Instrument, published: Study) -> DesignSettings | BlockSettings:
+    others = published.designed_steps if all(one.id != step.id for one in published.designed_steps) else ()
     # A published step would take a design that suits it and whose own step it does not know.
     if instrument.level_counts == published.instrument.level_counts and step.kind in {o.kind for o in others}:
         raise InputError("Publish first, so that it can be told from the study's other step of this kind.")
-    return default_settings(step, instrument)
+    return (
+        default_settings(step, instrument)
+        if isinstance(step, ChoiceTask)
+        else BlockSettings.usual(instrument)
+    )
 
 
 def design_offers(database: Database, version: Version, definition: Json) -> list[Offer]:
-    """`definition` may be half-finished. Only its instrument and its choice steps have to be valid."""
+    """`definition` may be half-finished. Only its instrument and its designed steps have to be valid."""
     try:
         instrument = _INSTRUMENT.validate_python(definition.get("instrument"))
     except ValidationError:
         return []
-    study = Study.model_construct(instrument=instrument, steps=_choice_steps(definition))  # type: ignore[call-arg, arg-type]
+    study = Study.model_construct(instrument=instrument, steps=_designed_steps(definition))  # type: ignore[call-arg, arg-type]
     with database.read() as transaction:
         stored = designs.of_study(transaction, version.study_id)
         under_way = {
@@ -67,7 +73,7 @@ def design_offers(database: Database, version: Version, definition: Json) -> lis
             if job.kind == "design" and job.active
         }
     offers = []
-    for step in study.choice_steps:
+    for step in study.designed_steps:
         names = {design.name for design in stored if design.step_in(study) == step}
         replaces_ready = instrument.own and names == {READY_DESIGN}
         if not replaces_ready and (names or template_design(study, step)):

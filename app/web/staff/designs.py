@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from pydantic import ValidationError
 
-from app.analysis.jobs.designing import priors_of, request_design
+from app.analysis.jobs.designing import priors_of, request_blocks, request_design
 from app.analysis.jobs.prior_sources import NEUTRAL, prior_choices, priors_from
 from app.analysis.report.drawing import Picture
 from app.analysis.report.result import Result
@@ -19,6 +19,7 @@ from app.fieldwork.editing import publish
 from app.fieldwork.progress import progress
 from app.fieldwork.rounds import has_begun, lock_places, plan_rounds, use_design
 from app.methods.design import Design, Priors
+from app.methods.design_blocks import BlockSettings
 from app.methods.design_settings import DesignSettings
 from app.methods.design_states import AnyDesign, StateDesign
 from app.store import audit, designs, jobs, rounds, studies
@@ -61,9 +62,10 @@ def _step(request: Request, version: Version) -> DesignedTask:
 
 
 def _controls(step: DesignedTask, version: Version, data: Json) -> list[model_forms.Control]:
-    """For generating a design; none where it can only be imported."""
+    """For generating a design."""
     if not isinstance(step, ChoiceTask):
-        return []
+        usual = BlockSettings.usual(version.study.instrument)
+        return model_forms.controls(BlockSettings, usual.model_dump() | data)
     hidden = ("durations", "spread_years") if step.kind == "pairs" else ()
     values = step.design_defaults(version.study.instrument) | data
     return [control for control in model_forms.controls(DesignSettings, values) if control.name not in hidden]
@@ -103,10 +105,24 @@ def overview(request: Request, site: Site, version: GrantedStudy) -> Response:
     return _overview(request, site, version, {})
 
 
+def _generate_blocks(
+    request: Request, site: Installation, version: Version, form: Submission, account_id: int
+) -> Response:
+    data = model_forms.read(BlockSettings, form, {})
+    try:
+        settings = BlockSettings.model_validate(data)
+        job_id = request_blocks(site.database, version, settings, account_id, _step(request, version))
+    except ValidationError as invalid:
+        return _overview(request, site, version, data, model_forms.faults(invalid, data))
+    except InputError as error:
+        return _overview(request, site, version, data, {"": str(error)})
+    return redirect(request, f"/jobs/{job_id}")
+
+
 @router.post("/generate")
 def generate(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
     if not isinstance(step := _step(request, version), ChoiceTask):
-        return _overview(request, site, version, {}, {"": "This step's design can only be imported."})
+        return _generate_blocks(request, site, version, form, account.id)
     data, timed = model_forms.read(DesignSettings, form, {}), step.kind != "pairs"
     if not timed:
         del data["durations"]
@@ -137,10 +153,17 @@ def accept_offer(
         return redirect(request, f"/studies/{version.study.slug}/build")
     if offer.settings is None:
         raise InputError(offer.obstacle)
-    priors = Priors.neutral(offer.instrument, offer.step.kind != "pairs")
-    job_id = offer.job_id or request_design(
-        site.database, version, offer.settings, priors, NEUTRAL, account.id, offer.step, offer.instrument
-    )
+    step, settings, instrument = offer.step, offer.settings, offer.instrument
+    if offer.job_id:
+        job_id = offer.job_id
+    elif isinstance(settings, BlockSettings):
+        job_id = request_blocks(site.database, version, settings, account.id, step, instrument)
+    else:
+        assert isinstance(step, ChoiceTask)
+        priors = Priors.neutral(instrument, step.kind != "pairs")
+        job_id = request_design(
+            site.database, version, settings, priors, NEUTRAL, account.id, step, instrument
+        )
     return redirect(request, f"/jobs/{job_id}")
 
 
@@ -279,9 +302,9 @@ def _report(
 ) -> Result:
     instrument = version.study.instrument
     design = stored.on(instrument)
-    if isinstance(design, StateDesign):
-        return state_design_report(design, options)
     key = site.database, stored.id, options
+    if isinstance(design, StateDesign):
+        return _reports.get(key, lambda: state_design_report(design, options))
     return _reports.get(key, lambda: design_report(design, priors_of(stored, instrument), options))
 
 
