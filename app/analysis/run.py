@@ -180,7 +180,7 @@ def _for_model(method: Method, model: Model, settings: Mapping[str, Any]) -> tup
             advice = "; for a subgroup, use --where" if "by" in changed else ""
             raise InputError(f"{_flags(changed)} {verb} for --model {_takers(method, changed)}{advice}")
         if changed:
-            text = f"Ignored without --model {_takers(method, changed)}: {_flags(changed)}."
+            text = f"Ignored without --model {other.name}: {_flags(changed)}."
             warnings.append(UNUSED_OPTION.warning(text))
     return own, warnings
 

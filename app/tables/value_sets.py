@@ -12,7 +12,7 @@ import numpy as np
 
 from app.errors import InputError
 from app.health.instrument import Instrument
-from app.health.library import builtin_instrument, instrument_names
+from app.health.library import builtin_instrument, instrument_names, taken_for
 from app.health.notices import from_cell
 from app.health.terms import checked_terms
 from app.health.value_set import ValueSet
@@ -113,10 +113,8 @@ def _shares_its_shape(instrument: Instrument) -> bool:
     """Whether its parameters alone would be read as another instrument's, as the EQ-5D-Y-5L's are."""
     if _builtin_called(instrument.name) is None:
         return False
-    alike = (
-        one for one in map(builtin_instrument, instrument_names()) if one.parameters == instrument.parameters
-    )
-    return next(alike, instrument).name != instrument.name
+    shape = dict(zip(instrument.dimension_ids, instrument.level_counts, strict=True))
+    return (taken_for(Instrument.from_structure(shape)) or instrument).name != instrument.name
 
 
 def value_set_sheet(value_set: ValueSet) -> Sheet:
