@@ -30,7 +30,7 @@ function sayNotSaved() {
   pageIsSaving(false);
   if (!notice) return;
   notice.hidden = false;
-  button.textContent = button.dataset.retry;
+  if (button) button.textContent = button.dataset.retry;
   notice.focus();
 }
 

@@ -6,6 +6,8 @@ import { withStorage } from "./dom.js";
 const ECHO_MS = 750;
 /** People tap ‘More below’ again and again as they read, and at the end it makes way for an answer. */
 const READING_MS = 3000;
+/** On a button that is meant to be tapped page after page (`data-again`), a glance at the new page is enough. */
+const GLANCE_MS = 400;
 const SAME_SPOT_PX = 24;
 const SAME_BUTTON_PX = 64;
 const KEY = "qalibrate-tap";
@@ -28,12 +30,13 @@ export function pageIsSaving(flag) {
 /** However long the page took to come, an impatient tap on the old one may still be on its way. */
 export function pageArrived() {
   saving = false;
-  if (last) last = { ...last, radius: SAME_BUTTON_PX, wait: ECHO_MS, time: Date.now() };
+  if (last?.again) last = { ...last, wait: Math.max(ECHO_MS, Date.now() - last.time + GLANCE_MS) };
+  else if (last) last = { ...last, radius: SAME_BUTTON_PX, wait: ECHO_MS, time: Date.now() };
   if (press) press.echo = true;
 }
 
-function remember({ x, y }, radius, wait = ECHO_MS) {
-  last = { x, y, radius, wait, time: Date.now() };
+function remember({ x, y }, radius, wait = ECHO_MS, again = false) {
+  last = { x, y, radius, wait, again, time: Date.now() };
   // A link, or a form that is sent without htmx, loads a new document.
   withStorage((storage) => storage.setItem(KEY, JSON.stringify(last)));
 }
@@ -59,10 +62,12 @@ function clicked(event) {
   if (event.target.closest(".more")) return remember(tap, SAME_SPOT_PX, READING_MS);
   if (tap.echo) {
     ignore(event);
+    if (last?.again) return; // or someone who taps briskly would never get through
     return remember(tap, last?.radius ?? SAME_BUTTON_PX, last?.wait);
   }
   const control = event.target.closest("label")?.control ?? event.target;
   if (control.closest(REPEATABLE)) last = null;
+  else if (control.closest("[data-again]")) remember(tap, SAME_BUTTON_PX, ECHO_MS, true);
   else remember(tap, event.target.closest("a, .continue") ? SAME_BUTTON_PX : SAME_SPOT_PX);
 }
 
