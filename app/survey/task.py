@@ -80,7 +80,7 @@ class Task(Frozen):
         return ("",)
 
     def page_count(self, context: Context) -> int:
-        """The most pages that anyone sees, as `pages_done` counts them; it sets the pace of the progress bar."""
+        """The most pages that anyone sees, as `pages_done` counts them; it paces the progress bar."""
         return 1
 
     def pages_done(self, earlier: Sequence[str], part: str, context: Context) -> int:

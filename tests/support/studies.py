@@ -5,6 +5,7 @@ import numpy as np
 from app.fieldwork import editing
 from app.fieldwork.rounds import use_design
 from app.methods.design import Design
+from app.methods.design_states import StateDesign
 from app.store import designs, studies
 from app.survey.study import Study
 from app.survey.study_templates import from_template
@@ -33,12 +34,14 @@ def random_design(instrument, kind, blocks=2, tasks=3, seed=0):
     years = rng.integers(2, 16, size)
     years = np.column_stack([years, rng.integers(1, years if kind == "triplets" else 16, size)]).astype(float)
     block, task = np.divmod(np.arange(size), tasks)
+    if kind == "states":
+        return StateDesign(instrument, block + 1, task + 1, a)
     return Design(instrument, kind, block + 1, task + 1, a, b, years[:, : 0 if kind == "pairs" else 2])
 
 
 def give_design(database, version, **shape):
-    """A small random design for each choice step, in every round that has not begun."""
-    for step in version.study.choice_steps:
+    """A small random design for each designed step, in every round that has not begun."""
+    for step in version.study.designed_steps:
         with database.write() as transaction:
             design = random_design(version.study.instrument, step.kind, **shape)
             use_design(

@@ -20,6 +20,7 @@ STUDIES = {name: from_template(name) for name in template_names()} | {
     "search": study_of({"type": "dead_search", "value_set": "eq-5d-5l/england"}),
     "information": study_of({"type": "information"}),
     "pairs": study_of({"type": "pairs"}),
+    "self-completed trade-off": study_of({"type": "tto", "mode": "self", "horizon": 5, "practice": False}),
     "timed pairs": study_of({"type": "pairs", "duration": True}),
 }
 each_study = pytest.mark.parametrize("study", STUDIES.values(), ids=STUDIES)
@@ -63,7 +64,8 @@ def test_each_page_keeps_the_contract(study, add_study, client, database):
 
         bar.append(flow.progress(context, flow.route(context), page))
         for other in study.steps:
-            assert set(other.record(context)) <= {column.name for column in other.columns(study.instrument)}
+            own = {column.name for column in (*other.columns(study.instrument), *study.block_columns)}
+            assert set(other.record(context)) <= own | {"interviewer"}
         participant.answer(fields)
 
     assert participant.visit.participant.status == "complete"
