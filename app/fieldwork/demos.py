@@ -9,6 +9,8 @@ from app.store.database import Database, lock
 from app.survey.study_templates import demo_slugs, from_template
 
 SIMULATED_PEOPLE = 100
+_FEWER = {"tto-demo": 50}
+"""A time trade-off has some ninety pages, and a hundred people would double the time of the first start."""
 
 
 def install_demos(database: Database, slugs: Iterable[str] | None = None) -> None:
@@ -26,4 +28,4 @@ def install_demos(database: Database, slugs: Iterable[str] | None = None) -> Non
                 continue
             version = add_version(transaction, study)
             studies.change(transaction, version.study_id, state="live")
-        list(simulate(database, version, SIMULATED_PEOPLE, seed=1))
+        list(simulate(database, version, _FEWER.get(slug, SIMULATED_PEOPLE), seed=1))

@@ -135,7 +135,7 @@ def _check_added_steps(transaction: Transaction, previous: Version, version: Ver
 
 
 def add_version(transaction: Transaction, study: Study, notes: Json | None = None) -> Version:
-    """With its rounds and, for each choice task of a template, a design to start with."""
+    """With its rounds and, for each designed step of a template, a design to start with."""
     previous = studies.latest(transaction, study.slug)
     version = studies.add_version(transaction, study, notes)
     counts_anew = previous is not None and _counts_differently(previous.study, study)

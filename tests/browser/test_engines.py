@@ -45,7 +45,7 @@ def engine(request, tmp_path):
 def test_every_demo_is_completed_and_has_a_value_set(served, engine):
     address, database, staff = served
     hands = Pointer(engine)
-    assert len(demo_slugs()) == 4
+    assert len(demo_slugs()) == 5
     for slug in demo_slugs():
         Respondent(hands, database, address, slug).play().assert_complete_and_stored()
 

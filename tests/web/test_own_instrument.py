@@ -97,8 +97,9 @@ def test_nobody_sees_the_eq_5d_in_a_study_on_a_lookalike(template, add_study, da
 def test_every_template_can_be_answered_on_any_instrument(template, counts, add_study, database, client):
     instrument = instrument_of({f"d{chr(97 + n)}": count for n, count in enumerate(counts)}, own=True)
     study = from_template(template, instrument, slug="mine", quality=[], eligibility=[])
-    if step := study.choice_step:
+    for step in study.choice_steps:
         default_settings(step, instrument).check(instrument, step.kind)
+    if study.designed_steps:
         give_design(database, publish(database, study), blocks=1, tasks=3)
     add_study(study)
     person = Participant(client, database, "mine")
