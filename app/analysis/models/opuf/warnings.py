@@ -53,7 +53,8 @@ def opuf_warnings(fit: OpufFit) -> list[str]:
 def opuf_assumptions(fit: OpufFit) -> list[str]:
     beyond = " in everything that the weights leave out" if fit.sample.weighted else ""
     found = [
-        f"The sample is taken to represent the population{beyond}. The intervals show sampling error only.",
+        f"The sample is taken to represent the population{beyond}.",
+        "The intervals show sampling error only.",
         "Each person's function is taken to be additive: a level costs the same in every state.",
         "Ratings and weights are taken as distances in value, although they trade no time or risk.",
     ]

@@ -1,0 +1,1 @@
+"""Quality control of time trade-off interviews, by interviewer and batch."""
