@@ -7,11 +7,9 @@ from typing import cast
 
 import pandas as pd
 
-from app import __version__
 from app.analysis import run as analyses
 from app.analysis.tools import compare as comparing
 from app.analysis.tools.examples.catalogue import example_sheet, save_example
-from app.errors import InputError
 from app.health.library import published_names
 from app.tables.documents import validated
 from app.tables.frames import sheet_frame
@@ -69,18 +67,17 @@ def compare(
 
 
 def reproduce(archive: FilePath, *, output: FilePath | None = None) -> Result:
-    """Computes an archive's result again. Raises `InputError` if any figure differs from the recorded one."""
+    """Computes an archive's result again. Raises `InputError` if any figure differs from the recorded one.
+
+    A mixed logit whose draws differ from the archive's is compared within Monte Carlo error, with a warning.
+    """
     from app.analysis.sources import reproduction
-    from app.analysis.sources.archive import differences, read_archive, withdrawal_notice
+    from app.analysis.sources.archive import read_archive, verify
 
     check_outputs([output], [archive])
     recipe, recorded = read_archive(Source.read(os.fspath(archive)))
     result = Result(reproduction.reproduce(recipe, lambda share, message: None))
-    if changed := list(differences(recorded, result.to_dict())):
-        versions = f"made by Qalibrate {recipe.manifest.version}; this is {__version__}"
-        heading = f"{len(changed):,} figures differ from the archive's ({versions}):"
-        raise InputError("\n".join([heading, *changed[:8]]))
-    if notice := withdrawal_notice(recorded, result.to_dict()):
+    if notice := verify(recorded, result.to_dict(), recipe.manifest.version):
         warnings.warn(notice, QalibrateWarning, stacklevel=2)
     if output:
         result.save("value-set", output)

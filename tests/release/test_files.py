@@ -28,4 +28,5 @@ def test_study_yaml_imports_and_exports_with_every_setting_as_it_was(path, qalib
 def test_an_archive_reproduces(path, qalibrate):
     run = qalibrate("reproduce", path, "--json")
     assert run.code == 0, run.err
-    assert "Every figure equals the archive's" in run.err
+    sampled = run.json.get("model") == "mixed" and "within Monte Carlo error" in run.err
+    assert sampled or "Every figure equals the archive's" in run.err

@@ -8,6 +8,7 @@ from fastapi.testclient import TestClient
 from sqlalchemy import text
 
 from app.analysis.jobs.worker import Worker
+from app.analysis.sources.monte_carlo import other_draws, within_error
 from app.fieldwork.visits import find_visit
 from app.settings import Settings
 from app.store import backup
@@ -206,7 +207,8 @@ def test_results_and_downloads_give_the_same_figures(site, release):
 def test_a_queued_fit_runs_and_agrees_with_its_finished_twin(site):
     assert Worker(site.database).run_one()
     finished, queued = (site.api(f"/api/v1/fits/{job}").raise_for_status().json() for job in (1, 2))
-    assert_none(differences(finished["coefficients"], queued["coefficients"], "coefficients"))
+    expected = within_error(finished, queued) if other_draws(finished, queued) else finished
+    assert_none(differences(expected["coefficients"], queued["coefficients"], "coefficients"))
 
 
 @on_both_databases

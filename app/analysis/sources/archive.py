@@ -14,6 +14,7 @@ from pydantic import Field, ValidationError
 
 from app import __version__
 from app.analysis.report.result import Result
+from app.analysis.sources.monte_carlo import monte_carlo_notice, other_draws, within_error
 from app.errors import InputError
 from app.health.instrument import Instrument
 from app.model import Frozen
@@ -151,6 +152,20 @@ def differences(recorded: Any, found: Any, path: str = "") -> Iterator[str]:
     return (
         line for line in _differences(recorded, found, path) if line.partition(": recorded ")[0] not in exempt
     )
+
+
+def verify(recorded: Json, found: Json, version: str) -> str:
+    """Raises if the results differ. Else says in what way they agree, unless that is in every figure.
+
+    `version` is that of the release which made the record.
+    """
+    sampled = other_draws(recorded, found)
+    if changed := list(differences(within_error(recorded, found) if sampled else recorded, found)):
+        how = " by more than Monte Carlo error" if sampled else ""
+        versions = f"made by Qalibrate {version}; this is {__version__}"
+        heading = f"{len(changed):,} figures differ from the archive's{how} ({versions}):"
+        raise InputError("\n".join([heading, *changed[:8]]))
+    return monte_carlo_notice(recorded, found) if sampled else withdrawal_notice(recorded, found)
 
 
 def _differences(recorded: Any, found: Any, path: str = "") -> Iterator[str]:

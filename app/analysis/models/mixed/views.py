@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
+import numpy as np
+
 from app.analysis.models.choice_warnings import quality_warnings
 from app.analysis.models.mixed.fit import (
     MixedFit,
@@ -33,7 +35,7 @@ from app.analysis.sample.subgroups import subgroup_downloads, subgroup_json, sub
 from app.health.instrument import Instrument
 from app.health.states import sum_terms
 from app.health.value_set import Z_95
-from app.methods.mixed_logit import MixedOptions, Posterior
+from app.methods.mixed_logit import MixedOptions, Posterior, diagnose
 from app.methods.progress import Progress
 from app.survey.context import Json
 from app.tables.sheet import Sheet
@@ -47,6 +49,20 @@ __all__ = [
     "posterior_value_set",
     "show_mixed",
 ]
+
+
+def _monte_carlo_json(fit: MixedFit) -> Json:
+    """What else it takes to judge the Monte Carlo error of each figure."""
+    posterior, instrument = fit.posterior, fit.value_set.instrument
+    others = diagnose(np.dstack([posterior.mean, posterior.log_likelihood]))[0]
+    data = {
+        "min_other_ess": float(np.nanmin([*others, *fit.spread_ess, fit.min_ess])),
+        "log_likelihood_sd": fit.log_likelihood.se,
+    }
+    if not posterior.latent:
+        draws = posterior.qaly.reshape(-1, len(instrument.parameters))
+        data["worst_sd"] = float(sum_terms(instrument.level_counts, draws, instrument.worst).std())
+    return data
 
 
 def _json(fit: MixedFit) -> Json:
@@ -70,6 +86,7 @@ def _json(fit: MixedFit) -> Json:
             "max_rhat": fit.max_rhat,
             "converged": fit.converged,
             "iterations": int(fit.posterior.iterations),
+            **_monte_carlo_json(fit),
         },
     }
     if fit.weighting:
