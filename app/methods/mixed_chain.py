@@ -1,9 +1,8 @@
 """One chain of the mixed logit's sampler.
 
-An iteration moves every person's coefficients by Hamiltonian steps; draws the mean and covariance given them;
-then moves the mean, the standard deviations and the rate together, with people's standardised deviations
-held. The second step mixes well for what people's answers say much about, the third for what they say little
-about, and for the rate, which is tied to the overall scale.
+An iteration draws the mean and covariance given people's coefficients, and then moves everything at once by
+Hamiltonian steps, in terms of people's standardised deviations. The first mixes well for what people's
+answers say much about; the second for what they say little about, for the overall scale, and for the rate.
 """
 
 import numpy as np
@@ -11,13 +10,20 @@ from numpy.typing import NDArray
 
 from app.health.states import Floats
 from app.methods import mixed_kernel as kernel
-from app.methods.discounting import npv, npv_and_slope
+from app.methods.discounting import npv
 from app.methods.logit import Choices
+from app.methods.mixed_lanes import Singles, lay_out
 from app.methods.mixed_priors import MEAN_SD, RATE_SD, REFERENCE_RATE, CovariancePrior
+from app.methods.mixed_trajectory import Metric, Model, State, log_posterior, travel
+from app.methods.mixed_weighting import SLOPE_SD
 
-_PERSON_LEAPS, _JOINT_LEAPS = 3, 2
-_LATENT_JOINT_LEAPS = 4  # the overall scale of plain pairs is loose, and needs longer moves
-ACCEPTANCE = 0.75
+_ACCEPTANCE = 0.8
+_LEAPS, _LATENT_LEAPS = 14, 40  # the overall scale of plain pairs is loose, and needs longer moves
+_WARMING_LEAPS = 10
+# The step is kept short by the number of people. The few parameters that all share could bear a longer one,
+# and a smaller mass gives them that.
+_LIGHTER = 3.0
+_LONGEST_STEP = 0.4
 
 
 def pack(choices: Choices) -> tuple[kernel.Tasks, Floats]:
@@ -52,8 +58,12 @@ class Chain:
         prior: CovariancePrior,
         free_rate: bool,
         rng: np.random.Generator,
+        covariates: Floats | None = None,
     ) -> None:
-        """`start` is the pooled estimate; each chain begins at a distance of its own from it."""
+        """`start` is the pooled estimate; each chain begins at a distance of its own from it.
+
+        People's expected coefficients are the mean plus slopes on `covariates`: (people, Q), orthogonal.
+        """
         self.tasks, self.durations, self.prior, self.free_rate, self.rng = (
             tasks,
             durations,
@@ -63,20 +73,32 @@ class Chain:
         )
         shares = np.bincount(tasks.times[:, 1], minlength=len(durations))
         self.timed = len(durations) > 0
-        self.weights = shares / (shares @ npv(durations, REFERENCE_RATE) if self.timed else 1)
+        rescaled = self.timed and prior.family == "half_t"
+        self.weights = shares / (shares @ npv(durations, REFERENCE_RATE)) if rescaled else 0.0 * shares
         people, size = len(tasks.starts) - 1, prior.size
-        self.mean = start[:-1] * self._times(start[-1])[2] * rng.uniform(1, 2)
+        self.mean = start[:-1] * self._unit(start[-1]) * rng.uniform(1, 2)
         self.rate = float(start[-1] + free_rate * rng.uniform(-0.03, 0.03))
         largest = abs(self.mean[0]) if self.timed else max(np.abs(self.mean).max(), 0.1)
         sd = rng.uniform(0.2, 0.5) * (np.abs(self.mean) + 0.2 * largest)
         self.precision = np.diag(sd**-2)
         self.deviations = sd * rng.standard_normal((people, size))
-        self.fit = self._evaluate(np.r_[self.mean, np.ones(size), self.rate], self.deviations)[0]
+        self.covariates = np.empty((people, 0)) if covariates is None else covariates
+        self.slopes = np.zeros((self.covariates.shape[1], size))
+        self.log_likelihood = np.nan
 
-        self.person_steps, self.joint_step, self.tuned = np.full(people, 0.3), 0.3, 0
-        self.person_information = np.zeros((size, size))
-        self.joint_information = np.zeros((2 * size + 1, 2 * size + 1))
-        self.joint_root = self.joint_information
+        self.lanes, self.order = lay_out(tasks, size, self.timed)
+        width = int(self.lanes.starts[1])
+        self.inputs = np.zeros((size + 1 + len(self.slopes), width), np.float32)  # z stays 0 in empty lanes
+        self.inputs[size, :people], self.inputs[size + 1 :, :people] = 1, self.covariates[self.order].T
+        sds = [MEAN_SD, SLOPE_SD, prior.scale * prior.degrees**0.5, RATE_SD]
+        stiffness = np.repeat(sds, [size, self.slopes.size, size, 1]) ** -2.0
+        self.model = Model(durations.astype(float), self.weights, stiffness, prior.power)
+
+        self.step, self.tuned = 0.05, 0
+        # Sums over people of their scores' products: for the mean, the SDs and the rate; and for z.
+        self.information, self.curvature = np.zeros((2 * size + 1, 2 * size + 1)), np.zeros(size)
+        self.scores: Singles = np.empty((size + 1, width), np.float32)
+        self.force = State(0 * stiffness, np.zeros((size, size)), np.empty((size, width), np.float32))
 
         self.draws: list[Floats] = []  # each the mean (K), the sd (K), the rate and the log likelihood
         self.averages: list[Floats] = []  # each (1 + G, K), in a chain with weights or subgroups
@@ -84,78 +106,82 @@ class Chain:
         self.correlations = np.zeros((size, size))
         self.summed = 0
 
-    def _times(self, rate: float) -> tuple[Floats, Floats, float]:
-        """Present values and their slopes in the chain's units, and its coefficients' ratio to raw ones."""
-        if not self.timed:
-            return np.ones(1), np.zeros(1), 1.0
-        present, slope = npv_and_slope(self.durations, rate)
-        if self.prior.family != "half_t":
-            return present, slope, 1.0
-        unit = self.weights @ present
-        return present / unit, (slope - present * (self.weights @ slope) / unit) / unit, float(unit)
-
-    def _evaluate(self, position: Floats, units: Floats) -> tuple[kernel.Fit, Floats]:
-        size = self.prior.size
-        fit = kernel.Fit(np.empty(len(units)), np.empty((len(units), size + 1)))
-        times = self._times(position[-1])[:2]
-        return fit, kernel.evaluate(self.tasks, position[:size], position[size:-1], units, *times, fit)
+    def _unit(self, rate: float) -> float:
+        """The ratio of the chain's coefficients to raw ones."""
+        return float(self.weights @ npv(self.durations, rate)) if self.weights.any() else 1.0
 
     def _expected(self) -> Floats:
-        """What people's deviations are from: (K,), or (people, K)."""
-        return self.mean
+        """What people's deviations are from: (people, K)."""
+        return self.mean + self.covariates @ self.slopes
 
-    def _covariance(self) -> Floats:
-        """Of people's coefficients about the mean."""
-        return np.linalg.inv(self.precision)
-
-    def _sd(self) -> Floats:
-        return np.asarray(np.sqrt(np.diag(np.linalg.inv(self.precision))))
-
-    def _tune(self) -> float:
-        """Updates the metrics from the scores' outer products; returns how far the steps may now change."""
-        self.tuned += 1
-        weight, sd, gradient = min(1, 4 / self.tuned), self._sd(), self.fit.gradient
-        if self.tuned < 50 or self.tuned % 5 == 0:
-            scores = np.column_stack(
-                [gradient[:, :-1], gradient[:, :-1] * self.deviations / sd, gradient[:, -1]]
-            )
-            self.joint_information += weight * (scores.T @ scores - self.joint_information)
-            size = len(sd)
-            self.person_information = self.joint_information[:size, :size] / len(scores)
-            priors = np.r_[np.full(size, MEAN_SD**-2), self.prior.stiffness(sd), RATE_SD**-2]
-            free = 2 * size + self.free_rate
-            root = np.linalg.inv(
-                np.linalg.cholesky((self.joint_information + np.diag(priors))[:free, :free])
-            ).T
-            self.joint_root = np.pad(root, ((0, 1 - self.free_rate), (0, 0)))
-        return float(min(0.5, 2 / self.tuned**0.6))
-
-    def _move_people(self, adapt: float) -> None:
-        # In this basis the prior is diagonal, and the typical person's posterior is about standard normal.
-        root = np.linalg.cholesky(self.precision + self.person_information)
-        inverse = np.linalg.inv(root)
-        precision, rotation = np.linalg.eigh(inverse @ self.precision @ inverse.T)
-        basis, white, rng = inverse.T @ rotation, self.deviations @ (root @ rotation), self.rng
-        present, slope, _ = self._times(self.rate)
-        momenta, thresholds = rng.standard_normal(white.shape), rng.standard_exponential(len(white))
-        steps = self.person_steps * rng.uniform(0.7, 1.3)
-        moved = kernel.move_people(
-            self.tasks,
-            white,
-            self._expected(),
-            basis,
-            precision,
-            present,
-            slope,
-            momenta,
-            steps,
-            _PERSON_LEAPS,
-            thresholds,
-            self.fit,
+    def _place(self) -> State:
+        root = np.linalg.cholesky(np.linalg.inv(self.precision))
+        position = np.concatenate([self.mean, *self.slopes, np.linalg.norm(root, axis=1), [self.rate]])
+        inputs = self.inputs.copy()
+        inputs[: len(root), : len(self.order)] = (
+            np.linalg.inv(root) @ self.deviations.take(self.order, axis=0).T
         )
-        self.deviations = white @ basis.T
-        if adapt:
-            self.person_steps = np.minimum(self.person_steps * np.exp(adapt * (moved - ACCEPTANCE)), 0.75)
+        shape = root / np.sqrt(self.prior.scales(self.precision, self.rng))[:, None]
+        return State(position, shape, inputs)
+
+    def _loadings(self, at: State) -> Floats:
+        """(K, K), which turn standardised deviations into deviations."""
+        sd = at.position[-1 - self.prior.size : -1]
+        return np.asarray(at.shape * (sd / np.linalg.norm(at.shape, axis=1))[:, None])
+
+    def _tune(self, at: State) -> None:
+        """Sets the masses to the posterior's curvature, judged from the scores' outer products."""
+        people, size = self.deviations.shape
+        log_posterior(self.lanes, self.model, at, self.force, self.scores)
+        weight, sd = 4 / max(self.tuned, 4), at.position[-1 - size : -1]
+        units = self._loadings(at) @ at.people[:size] / sd[:, None]
+        scores = np.vstack([self.scores[:-1], self.scores[:-1] * units, self.scores[-1]])
+        self.information += weight * (scores @ scores.T - self.information)
+        self.curvature += weight * ((self.force.people**2).sum(axis=1) - self.curvature)
+
+        mass = np.diag(self.model.stiffness)
+        mass[-1 - size : -1, -1 - size : -1] = np.diag(self.prior.stiffness(sd))
+        joint, slopes = np.r_[:size, -1 - size : 0], slice(size, -1 - size)
+        mass[np.ix_(joint, joint)] += self.information
+        mass[slopes, slopes] += np.kron(np.eye(len(self.slopes)), self.information[:size, :size])
+        mass /= _LIGHTER
+        free, held = len(mass) - (not self.free_rate), int(not self.free_rate)
+        self.mass_root = np.pad(np.linalg.cholesky(mass[:free, :free]), (0, held))
+        self.shape_mass = (self.curvature + 2 * (self.prior.degrees + size)) / _LIGHTER
+        turns = self.prior.family == "half_t" and not self.prior.diagonal
+        inverse = np.pad(np.linalg.inv(mass[:free, :free]), (0, held))
+        self.metric = Metric(inverse, turns / self.shape_mass, 1 / (1 + self.curvature / people))
+
+    def _momentum(self) -> State:
+        people, size = self.deviations.shape
+        pushes = np.zeros_like(self.force.people)
+        pushes[:, :people] = self.rng.standard_normal((size, people), np.float32)
+        pushes *= (self.metric.people**-0.5).astype(np.float32)[:, None]
+        turns = self.rng.standard_normal((size, size)) * np.sqrt(self.shape_mass)[:, None]
+        return State(self.mass_root @ self.rng.standard_normal(len(self.mass_root)), turns, pushes)
+
+    def _move(self, warming: bool) -> None:
+        at, size, rng = self._place(), self.prior.size, self.rng
+        self.tuned += warming
+        if not self.tuned or (warming and (self.tuned < 30 or self.tuned % 5 == 0)):
+            self._tune(at)
+        # A short step now and then frees a chain from where the posterior is more curved than usual.
+        step = self.step * rng.uniform(0.7, 1.2) * (0.3 if rng.random() < 0.1 else 1)
+        leaps = _WARMING_LEAPS if warming else _LEAPS if self.timed else _LATENT_LEAPS
+        gain, self.log_likelihood, proposed = travel(
+            self.lanes, self.model, at, self._momentum(), self.force, self.metric, step, leaps, self.scores
+        )
+        chance = float(np.exp(min(gain, 0))) if np.isfinite(gain) else 0.0  # a wild proposal ends as NaN
+        if rng.random() < chance:
+            loadings = self._loadings(at)
+            inverse = np.linalg.inv(loadings)
+            self.mean, self.rate = at.position[:size], float(at.position[-1])
+            self.slopes = at.position[size : -1 - size].reshape(-1, size)
+            self.deviations[self.order] = at.people[:size, : len(self.order)].T @ loadings.T
+            self.precision, self.log_likelihood = inverse.T @ inverse, proposed
+        if warming:
+            change = min(0.7, 2 / self.tuned**0.6) * (chance - _ACCEPTANCE)
+            self.step = min(self.step * float(np.exp(change)), _LONGEST_STEP)
 
     def _draw_population(self) -> None:
         people, size = self.deviations.shape
@@ -165,46 +191,12 @@ class Chain:
         self.mean, self.deviations = self.mean + shift, self.deviations - shift
         self.precision = self.prior.draw(self.deviations, self.precision, self.rng)
 
-    def _move_jointly(self, adapt: float) -> None:
-        sd, size, root = self._sd(), self.prior.size, self.joint_root
-        units, inflation = self.deviations / sd, np.diag(self.precision) * sd**2
-
-        def posterior(position: Floats, fit: kernel.Fit, gradient: Floats) -> tuple[float, Floats]:
-            mean, rate = position[:size], position[-1]
-            density, pull = self.prior.of_sd(position[size:-1], inflation)
-            density -= (mean @ mean / MEAN_SD**2 + (rate / RATE_SD) ** 2) / 2
-            pull = np.concatenate([-mean / MEAN_SD**2, pull, [-rate / RATE_SD**2]])
-            return fit.height.sum() + density, (gradient + pull) @ root
-
-        fit, position = self.fit, np.concatenate([self.mean, sd, [self.rate]])
-        sums = np.ones(len(units)) @ fit.gradient
-        gradient = np.concatenate([sums[:-1], np.einsum("ik,ik->k", fit.gradient[:, :-1], units), sums[-1:]])
-        height, force = posterior(position, fit, gradient)
-        momentum, step = self.rng.standard_normal(len(force)), self.joint_step * self.rng.uniform(0.8, 1.2)
-        energy = momentum @ momentum / 2 - height
-        with np.errstate(all="ignore"):  # a wild proposal ends as NaN, and is refused
-            for _ in range(_JOINT_LEAPS if self.timed else _LATENT_JOINT_LEAPS):
-                momentum = momentum + step / 2 * force
-                position = position + step * (root @ momentum)
-                fit, gradient = self._evaluate(position, units)
-                height, force = posterior(position, fit, gradient)
-                momentum = momentum + step / 2 * force
-            accepted = energy - (momentum @ momentum / 2 - height) > -self.rng.standard_exponential()
-        if accepted:
-            scale = sd / position[size:-1]
-            self.mean, self.rate, self.fit = position[:size], float(position[-1]), fit
-            self.deviations, self.precision = (
-                units * position[size:-1],
-                self.precision * np.outer(scale, scale),
-            )
-        self.joint_step = min(self.joint_step * float(np.exp(adapt * (accepted - ACCEPTANCE))), 1.0)
-
     def _record(self) -> None:
-        covariance = self._covariance()
+        covariance = np.linalg.inv(self.precision) + self.slopes.T @ self.slopes
         sd = np.sqrt(np.diag(covariance))
-        unit = self._times(self.rate)[2]
-        self.draws.append(np.concatenate([self.mean / unit, sd / unit, [self.rate, self.fit.height.sum()]]))
-        if len(self.draws) % 4 == 1:
+        unit = self._unit(self.rate)
+        self.draws.append(np.concatenate([self.mean / unit, sd / unit, [self.rate, self.log_likelihood]]))
+        if len(self.draws) % 2 == 1:
             beta = (self._expected() + self.deviations) / unit
             for total, factor in zip(self.moments, (1, beta, beta[:, :1]), strict=True):
                 total += beta * factor
@@ -214,9 +206,7 @@ class Chain:
     def run(self, iterations: int, warming: bool) -> None:
         """Steps and metrics change only while warming, and those iterations are not kept."""
         for _ in range(iterations):
-            adapt = self._tune() if warming else 0.0
-            self._move_people(adapt)
             self._draw_population()
-            self._move_jointly(adapt)
+            self._move(warming)
             if not warming:
                 self._record()

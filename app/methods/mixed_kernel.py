@@ -1,4 +1,7 @@
-"""The compiled loops of the mixed logit's sampler."""
+"""The mixed logit's tasks, and its likelihood person by person in double precision.
+
+The sampler uses `mixed_lanes`. These loops stay for programs that call them, and are compiled only then.
+"""
 
 from typing import NamedTuple
 

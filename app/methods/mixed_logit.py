@@ -1,8 +1,9 @@
 """The Bayesian mixed logit with at most one discount rate: chains run side by side until they converge."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
@@ -13,8 +14,7 @@ from pydantic import Field
 
 from app.errors import InputError, TooLittleData
 from app.health.states import Floats
-from app.methods.logit import Choices
-from app.methods.mixed_start import pooled_start
+from app.methods.logit import Choices, fit_logit
 from app.methods.mixed_weighting import Averaging
 from app.methods.progress import Progress
 from app.model import Frozen, Seed
@@ -26,7 +26,7 @@ FEWEST_PEOPLE = 10
 MOST_CELLS = 1_000_000  # people × coefficients
 _KEPT_DRAWS = 4000  # per chain, once the diagnostics are done
 _CHECK_EVERY = 500
-_BRIEF_WARMUP, _BRIEF_KEPT = 200, 100
+_BRIEF_WARMUP, _BRIEF_KEPT = 100, 40
 
 Rate = Annotated[float, Field(ge=-1, le=1)]
 
@@ -133,7 +133,8 @@ def check_mixed(choices: Choices, options: MixedOptions) -> Floats:
             "With under two pairs for each person, differences between people cannot be told from chance. "
             "Use the pooled logit."
         )
-    return pooled_start(choices, options.rate)
+    theta = fit_logit(choices, options.rate).theta
+    return np.append(theta, 0.0) if latent else theta
 
 
 def _chains(
@@ -166,8 +167,7 @@ def _posterior(chains: Sequence["Chain"], every: int = 1) -> Posterior:
         mean=draws[..., :size],
         sd=draws[..., size:-2],
         rate=draws[..., -2],
-        # The kernel counts each comparison that was not asked as an even chance.
-        log_likelihood=draws[..., -1] + np.log(2) * (chains[0].tasks.signs == 0).sum(),
+        log_likelihood=draws[..., -1],
         correlation=np.sum([chain.correlations for chain in chains], axis=0) / summed,
         person_mean=first,
         person_variance=squares - first**2,
@@ -194,6 +194,18 @@ def _diagnosed(posterior: Posterior) -> Posterior:
     return replace(posterior, ess=ess, rhat=rhat)
 
 
+@contextmanager
+def side_by_side() -> Iterator[ThreadPoolExecutor]:
+    """A thread for each core. BLAS gets no more, since the order of its sums would depend on their number."""
+    from threadpoolctl import threadpool_limits
+
+    from app.methods.compiled import cores
+
+    import_module("scipy.linalg")  # compiled products use its BLAS, which can be limited only once loaded
+    with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
+        yield pool
+
+
 def brief_sample(
     choices: Choices, members: NDArray[np.bool_], options: MixedOptions, start: Floats
 ) -> Posterior:
@@ -208,14 +220,10 @@ def sample(
     choices: Choices, options: MixedOptions, progress: Progress, averaging: Averaging | None = None
 ) -> Posterior:
     """The same seed gives the same draws, on any number of cores."""
-    from threadpoolctl import threadpool_limits
-
-    from app.methods.compiled import cores
-
     if averaging is None and (options.weights or options.targets or options.by):
         raise InputError("Weights, targets and subgroups need people's characteristics, which choices lack.")
-    stride = int(np.clip(2_000_000 // max(len(choices.a), 1), 5, 250))  # iterations between reports
-    with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
+    stride = int(np.clip(1_000_000 // max(len(choices.a), 1), 5, 250))  # iterations between reports
+    with side_by_side() as pool:
         chains = _chains(choices, options, check_mixed(choices, options), averaging)
 
         def advance(iterations: int, warming: bool, share: float, message: str) -> None:

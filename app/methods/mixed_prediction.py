@@ -1,7 +1,5 @@
 """What a mixed logit predicts for people whom it has not seen."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,7 +7,7 @@ from app.health.states import Floats
 from app.methods.comparisons import Comparisons
 from app.methods.discounting import npv
 from app.methods.logit import Choices
-from app.methods.mixed_logit import MixedOptions, Posterior, brief_sample, check_mixed
+from app.methods.mixed_logit import MixedOptions, Posterior, brief_sample, check_mixed, side_by_side
 from app.methods.progress import Progress
 
 _BATCH_CELLS = 1_000_000
@@ -66,10 +64,6 @@ def held_out_predictions(
     choices: Choices, options: MixedOptions, folds: NDArray[np.intp], progress: Progress
 ) -> tuple[Floats, Floats]:
     """As `predict_mixed`, with each fold of people predicted by a brief fit to the others."""
-    from threadpoolctl import threadpool_limits
-
-    from app.methods.compiled import cores
-
     start, person, numbers = check_mixed(choices, options), choices.observations[2], np.unique(folds)
 
     def predict(fold: int) -> tuple[Floats, Floats]:
@@ -77,7 +71,7 @@ def held_out_predictions(
         return predict_mixed(posterior, choices.of_people(folds == fold), options.seed)
 
     chances, joint = np.empty(len(person)), np.empty(len(folds))
-    with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
+    with side_by_side() as pool:
         for done, (fold, found) in enumerate(zip(numbers, pool.map(predict, numbers), strict=True), start=1):
             chances[folds[person] == fold], joint[folds == fold] = found[0], found[1][folds == fold]
             progress(done / len(numbers), "Predicting people who were held out")

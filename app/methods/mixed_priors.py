@@ -35,14 +35,24 @@ class CovariancePrior:
     def _block(self) -> int:
         return 1 if self.diagonal else self.size
 
+    @property
+    def power(self) -> float:
+        """Of each standard deviation's reciprocal, in the inverse-Wishart family; 0 in the other."""
+        return 0.0 if self.family == "half_t" else self._block + 1.0
+
+    def scales(self, precision: Floats, rng: np.random.Generator) -> Floats:
+        """The diagonal of the inverse-Wishart's scale, drawn under the half-t (Huang and Wand, 2013)."""
+        if self.family != "half_t":
+            return np.ones(self.size)
+        rate = self.degrees * np.diag(precision) + self.scale**-2
+        return np.asarray(
+            2 * self.degrees * rng.gamma((self.degrees + self._block) / 2, size=self.size) / rate
+        )
+
     def draw(self, deviations: Floats, precision: Floats, rng: np.random.Generator) -> Floats:
         """A precision matrix, given people's (n, K) deviations from the mean and the precision so far."""
-        degrees, scale = float(self._block), np.ones(self.size)
-        if self.family == "half_t":  # Huang and Wand (2013)
-            degrees += self.degrees - 1
-            rate = self.degrees * np.diag(precision) + self.scale**-2
-            scale = 2 * self.degrees * rng.gamma((self.degrees + self._block) / 2, size=self.size) / rate
-        degrees += len(deviations)
+        degrees = self._block + len(deviations) + (self.degrees - 1 if self.family == "half_t" else 0.0)
+        scale = self.scales(precision, rng)
         spread = deviations.T @ deviations + np.diag(scale)
         if self.diagonal:
             return np.diag(rng.chisquare(degrees, self.size) / np.diag(spread))

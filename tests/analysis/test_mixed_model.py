@@ -12,9 +12,8 @@ from app.health.states import dummies
 from app.methods import mixed_kernel
 from app.methods.logit import fit_logit
 from app.methods.mixed_chain import pack
-from app.methods.mixed_logit import MixedOptions, Posterior, sample
+from app.methods.mixed_logit import MixedOptions, Posterior, check_mixed, sample
 from app.methods.mixed_prediction import predict_mixed
-from app.methods.mixed_start import pooled_start
 from app.tables.choices import read_choices
 from benchmarks.validity.choice_studies import THREE_LEVELS, choice_study
 
@@ -85,7 +84,7 @@ def test_a_fit_stored_by_an_earlier_release_shows_with_a_verdict_on_linear_time(
 def test_the_chains_start_from_the_pooled_estimate(kind, rate):
     choices = read_choices(choice_study(0, kind, people=60).table, THREE_LEVELS, kind == "triplets")[0]
     expected = [*fit_logit(choices, rate).theta, *([0] if kind == "pairs" else [])]
-    assert pooled_start(choices, rate) == pytest.approx(expected)
+    assert check_mixed(choices, MixedOptions(rate=rate)) == pytest.approx(expected)
 
 
 def test_what_cannot_be_used_is_refused():
