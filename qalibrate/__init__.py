@@ -32,6 +32,8 @@ if TYPE_CHECKING:
         fit_survival,
         fit_triplets,
         fit_ttd,
+        fit_tto_anchor,
+        fit_tto,
     )
     from qalibrate.mappings import Unsettled
     from qalibrate.results import DesignResult, QalibrateWarning, Result, ScoreResult, ValueSet
@@ -63,6 +65,8 @@ __all__ = [
     "fit_survival",
     "fit_triplets",
     "fit_ttd",
+    "fit_tto_anchor",
+    "fit_tto",
     "load_value_set",
     "published_value_sets",
     "reproduce",

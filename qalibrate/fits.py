@@ -114,6 +114,34 @@ def fit_pairs(
     return run("pairs", **locals())
 
 
+def fit_tto(
+    data: Data,
+    *,
+    instrument: InstrumentLike,
+    pairs: Data | None = None,
+    model: Literal["tobit", "ols", "random", "random_tobit"] = "tobit",
+    sigma: Literal["constant", "linear"] = "constant",
+    form: Literal["additive", "multiplicative"] = "additive",
+    keep_flagged: bool = False,
+    lowest: float | None = None,
+    compare: bool = False,
+    weights: str | None = None,
+    targets: str | None = None,
+    by: str | None = None,
+    where: Conditions = None,
+    seed: int = 0,
+    output: FilePath | None = None,
+    draws: FilePath | None = None,
+    mapping: MappingLike = None,
+    save_mapping: FilePath | None = None,
+) -> Result:
+    """A value set from time trade-off values; with `pairs`, the hybrid model.
+
+    `compare` adds the usual models side by side, with errors cross-validated by state.
+    """
+    return run("tto", **locals())
+
+
 def fit_ranks(
     data: Data,
     *more: Data,
@@ -171,6 +199,32 @@ def anchor(
     A fitted set brings its own draws, so it needs no `latent_draws`.
     """
     return run("anchor", **locals())
+
+
+def fit_tto_anchor(
+    data: Data,
+    *,
+    latent: SetLike,
+    instrument: InstrumentLike | None = None,
+    strategy: Literal["worst_state", "regression", "regression_intercept"] | None = None,
+    means: Literal["censored", "observed"] = "censored",
+    keep_flagged: bool = False,
+    weights: str | None = None,
+    targets: str | None = None,
+    latent_draws: Data | None = None,
+    resamples: int = 1000,
+    where: Conditions = None,
+    seed: int = 0,
+    output: FilePath | None = None,
+    draws: FilePath | None = None,
+    mapping: MappingLike = None,
+    save_mapping: FilePath | None = None,
+) -> Result:
+    """Anchors latent coefficients on a few states' time trade-off values, as for the EQ-5D-Y.
+
+    A fitted set brings its own draws, so it needs no `latent_draws`.
+    """
+    return run("tto_anchor", **locals())
 
 
 def fit_ttd(

@@ -43,7 +43,11 @@ class TableInput(Input):
     filtered: bool = False
     """Its rows are people's, so the conditions on the main table apply to it too."""
     same_people: bool = False
-    """A study supplies it, from the answers of the people in the main table."""
+    """A study offers it, from the answers of the people in the main table. Conditions follow their ids."""
+    without: str = "None"
+    """In a menu, the choice to do without it."""
+    together: str = "Those of the same people"
+    """In a study's menu, the choice to use it."""
 
     @property
     def request(self) -> str:

@@ -11,6 +11,7 @@ from app.analysis.methods import METHODS
 from app.analysis.report.cautions import UNUSED_OPTION
 from app.analysis.report.result import Result
 from app.analysis.sample.filters import Filter, limited_to, matching, untested
+from app.analysis.sample.same_people import of_same_people
 from app.errors import InputError
 from app.health.instrument import Instrument
 from app.health.library import published_value_set
@@ -142,6 +143,18 @@ def _read_tables(
     return tables if wanted.repeated else tables[0]
 
 
+def _for_same_people(method: Method, inputs: Inputs, main: Table, where: Sequence[str]) -> Inputs:
+    narrowed, filters = dict(inputs), [*map(Filter.parse, where)]
+    for one in method.inputs:
+        if (
+            isinstance(one, TableInput)
+            and one.same_people
+            and isinstance(table := inputs.get(one.name), Table)
+        ):
+            narrowed[one.name] = of_same_people(table, main, filters, method.person, one.name)
+    return narrowed
+
+
 def _flags(names: Sequence[str]) -> str:
     *others, last = [f"--{name.replace('_', '-')}" for name in names]
     return f"{', '.join(others)} and {last}" if others else last
@@ -235,6 +248,7 @@ def analyse(
     layout = method_layout(entry, instrument, further)
     every = reader.read(MAIN_TABLE, given[MAIN_TABLE], layout)
     table = read_rows(every, (), conditions)
+    further = _for_same_people(entry, further, every, conditions)
     result = entry.result(table, instrument, checked, further, model.name, progress)
     result = replace(result, warnings=[*result.warnings, *reader.notes, *warnings])
     if conditions:

@@ -17,7 +17,7 @@ from app.analysis.entry import Method, TableInput
 from app.analysis.methods import METHODS
 from app.analysis.models.anchoring.fit import AnchorOptions
 from app.analysis.report.result import Grid
-from app.analysis.sources.selection import unused_options
+from app.analysis.sources.selection import SAME_PEOPLE, unused_options
 from app.analysis.sources.study_data import StudyData
 from app.health.library import published_names, published_value_set
 from app.model import Frozen
@@ -140,6 +140,11 @@ def _entry_parameters(methods: list[Method], study: bool) -> list[Json]:
     for method in methods:
         if any(not model.slow for model in method.further_models):
             found.append(_parameter("model", "For a method with several.", {"type": "string"}))
+        for one in method.inputs if study else ():
+            if isinstance(one, TableInput) and one.same_people:
+                found.append(
+                    _parameter(one.name, f"{one.help} Pools the study's own.", {"enum": [SAME_PEOPLE]})
+                )
         for one in () if study else method.inputs:
             choice = "An upload's number." if isinstance(one, TableInput) else "saved/NUMBER, or published."
             found.append(_parameter(one.name, f"{one.help} {choice}", {"type": "string"}))

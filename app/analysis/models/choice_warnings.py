@@ -1,6 +1,6 @@
 """Warnings about inattentive people, which every choice model shares."""
 
-from app.analysis.report.cautions import Topic, Weight
+from app.analysis.report.cautions import Caution, Topic, Weight
 from app.analysis.report.result import Block, Grid, fixed, p_value, people
 from app.health.states import Floats
 from app.methods.choice_quality import FEWEST_IN_A_RUN, ChoiceQuality, choice_quality
@@ -35,8 +35,8 @@ def _habit(quality: ChoiceQuality) -> str:
     return "the same side" if quality.sides_known else "the same alternative, A or B,"
 
 
-def quality_warnings(quality: ChoiceQuality) -> list[str]:
-    warnings: list[str] = []
+def quality_warnings(quality: ChoiceQuality) -> list[Caution]:
+    warnings: list[Caution] = []
     if quality.random_share >= NOTABLE_RANDOM_SHARE and _random_p(quality) < LEVEL:
         warnings.append(
             RANDOM_ANSWERS.warning(
@@ -59,7 +59,7 @@ def quality_warnings(quality: ChoiceQuality) -> list[str]:
 
 
 def choice_warnings(choices: Choices, chances: Floats) -> list[str]:
-    return quality_warnings(choice_quality(choices, chances))
+    return [*quality_warnings(choice_quality(choices, chances))]
 
 
 def quality_blocks(quality: ChoiceQuality) -> list[Block]:

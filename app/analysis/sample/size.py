@@ -10,17 +10,23 @@ FEW_CLUSTERS = 50
 _REASONS = {
     "cyclic": "tasks with cyclic choices",
     "single_drop": "single drops, which give no order",
+    "flagged_values": "values that people flagged",
+    "no_answers_to_pairs": "from the pairs, people who answered none",
     "unranked": "tasks without ranks",
     "nothing_to_rank": "people with nothing to rank, as in full health",
 }
 
 
 def few_people_warnings(estimate: Estimate) -> list[str]:
-    if estimate.clusters >= FEW_CLUSTERS:
+    return few_people_among(estimate.clusters)
+
+
+def few_people_among(count: int) -> list[str]:
+    if count >= FEW_CLUSTERS:
         return []
     return [
         FEW_PEOPLE.warning(
-            f"With {estimate.clusters} people, the intervals are likely too narrow; {FEW_CLUSTERS} or more "
+            f"With {count} people, the intervals are likely too narrow; {FEW_CLUSTERS} or more "
             "are needed. Treat them as rough until more have answered."
         )
     ]

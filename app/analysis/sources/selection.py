@@ -32,6 +32,9 @@ from app.tables.table import Table
 
 Query = list[tuple[str, str]]
 
+SAME_PEOPLE = "same"
+"""In an address, chooses a study's own answers as a further table."""
+
 _results: Cache[Result] = Cache(24)
 _groupings: Cache[dict[str, list[list[Filter]]]] = Cache(24)
 
@@ -100,19 +103,22 @@ class Dataset(ABC):
 
     def offered_as(self, wanted: TableInput | ValueSetInput) -> dict[str, str]:
         """What may be chosen as a method's further input, with its labels."""
+        if isinstance(wanted, TableInput) and self._supplier(wanted):
+            return {SAME_PEOPLE: wanted.together}
         return {}
+
+    def _supplier(self, wanted: TableInput) -> Method | None:
+        return next((m for m in self.methods if wanted.same_people and m.name in wanted.layout_of), None)
 
     def further_input(
         self, wanted: TableInput | ValueSetInput, choice: str | None, selection: "Selection"
     ) -> Table | ValueSet | None:
-        """`choice` is one of those that `offered_as` gives. A table of the same people needs none."""
-        if choice:
-            raise InputError(f"{wanted.name}: cannot be chosen for {self.title}")
-        if isinstance(wanted, TableInput) and wanted.same_people:
-            for method in self.methods:
-                if method.name in wanted.layout_of:
-                    return self.table(method, selection.kept)
-        return None
+        """`choice` is one of those that `offered_as` gives. Without one, nothing is pooled."""
+        if not choice:
+            return None
+        if choice == SAME_PEOPLE and isinstance(wanted, TableInput) and (method := self._supplier(wanted)):
+            return self.table(method, selection.kept)
+        raise InputError(f"{wanted.name}: cannot be chosen for {self.title}")
 
     def provenance(self, kept: Table) -> str:
         """Opens the methods paragraph."""
@@ -146,12 +152,24 @@ def _setting_names(method: Method, model: str | None) -> list[str]:
     return names + [one.name for one in method.inputs if one.name not in names]
 
 
+def _is_model_of_another(method: Method, methods: Iterable[Method], model: str | None) -> bool:
+    """A form that changes the method still sends the model that was chosen for the last one."""
+
+    def has_it(one: Method) -> bool:
+        option = one.options.model_fields.get("model")
+        return model in (get_args(option.annotation) if option else one.models)
+
+    return not has_it(method) and any(map(has_it, methods))
+
+
 def _is_set(name: str, text: str) -> bool:
     """Whether it is some model's option, at other than its default. Forms send defaults too."""
     if name == "where":  # only a stored result is asked about these
         return True
     if name == "model":
-        return text not in {method.default_model for method in METHODS.values()}
+        options = [method.options.model_fields.get(name) for method in METHODS.values()]
+        defaults = {method.default_model for method in METHODS.values()}
+        return text not in defaults | {option.default for option in options if option}
     models = [model for method in METHODS.values() for model in method.models.values()]
     fields = [model.options.model_fields[name] for model in models if name in model.options.model_fields]
     return bool(fields) and not any(_is_default(field, text) for field in fields)
@@ -213,7 +231,10 @@ class Selection:
         if method is None and dataset.methods:
             raise InputError(f"method: choose {', '.join(m.name for m in dataset.methods)}")
         filters = tuple(dict.fromkeys(Filter.parse(value) for name, value in query if name == "where"))
-        names = _setting_names(method, given.get("model")) if method else []
+        if method and _is_model_of_another(method, dataset.methods, given.get("model")):
+            names = [name for name in _setting_names(method, None) if name != "model"]
+        else:
+            names = _setting_names(method, given.get("model")) if method else []
         settings = tuple((name, given[name]) for name in names if name in given)
         unused = tuple(one for one in given.items() if one[0] not in (*names, "where") and _is_set(*one))
         return cls(dataset, method, filters, settings, unused)

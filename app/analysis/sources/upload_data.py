@@ -9,6 +9,7 @@ from app.analysis.entry import Method, TableInput, ValueSetInput
 from app.analysis.report.result import Section
 from app.analysis.run import read_rows
 from app.analysis.sample.description import describe_people
+from app.analysis.sample.same_people import of_same_people
 from app.analysis.sources.cache import Cache
 from app.analysis.sources.selection import Dataset, OptionInputs, Selection
 from app.analysis.sources.upload_kinds import kinds_for, upload_kinds
@@ -212,6 +213,9 @@ class UploadData(Dataset):
             return None
         if isinstance(wanted, ValueSetInput):
             return self._value_set(choice)
+        if wanted.same_people:
+            table = self._other_table(wanted.name, choice)
+            return of_same_people(table, self.people(), selection.filters, self.method.person, wanted.name)
         conditions = [str(one) for one in selection.filters] if wanted.filtered else []
         return read_rows(self._other_table(wanted.name, choice), (), conditions)
 

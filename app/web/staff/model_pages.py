@@ -23,11 +23,11 @@ from app.web.staff.showing import ResultPage
 _FROM_THE_PAGE = ("weights", "targets")
 
 
-def as_menu(control: Control, offered: dict[str, str]) -> None:
+def as_menu(control: Control, offered: dict[str, str], nothing: str = "None") -> None:
     """A value that was typed into the address stays chosen, even if it is not on offer."""
     typed = {control.value: control.value} if control.value not in ("", *offered) else {}
     control.kind = "choice"
-    control.options = [("", "None"), *(offered | typed).items()]
+    control.options = [("", nothing), *(offered | typed).items()]
 
 
 def _selection_and_model(shown: ResultPage, name: str) -> tuple[Selection, Model]:

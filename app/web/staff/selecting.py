@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Request, Response
 
+from app.analysis.entry import TableInput
 from app.analysis.jobs import fitting
 from app.analysis.report.drawing import Picture
 from app.analysis.sample.arms import pooled_arms
@@ -56,7 +57,7 @@ def _controls(selection: Selection) -> list[Control]:
         offered = dataset.offered_as(wanted)
         if wanted.name not in selection.model.options.model_fields and (offered or wanted.required):
             control = Control("choice", wanted.name, wanted.label, wanted.help, settings.get(wanted.name, ""))
-            as_menu(control, offered)
+            as_menu(control, offered, wanted.without if isinstance(wanted, TableInput) else "None")
             controls.append(control)
     quick = [(model.name, model.title) for model in method.models.values() if not model.slow]
     if len(quick) > 1:
@@ -67,8 +68,9 @@ def _controls(selection: Selection) -> list[Control]:
 def _bar_labels(selection: Selection) -> dict[str, str]:
     """The controls that stand in the bar itself, not among the folded options."""
     inputs = selection.method.inputs if selection.method else ()
-    required = {one.name: one.label for one in inputs if one.required}
-    return required | {"value_set": "Value set"}
+    pooled = [one for one in inputs if isinstance(one, TableInput) and one.same_people]
+    chosen = {one.name: one.label for one in inputs if one.required or one in pooled}
+    return chosen | {"value_set": "Value set"}
 
 
 def _options_in_words(selection: Selection) -> dict[str, str]:

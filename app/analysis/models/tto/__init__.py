@@ -1,0 +1,1 @@
+"""Value sets from time trade-off values, alone or with pairs (the hybrid model)."""

@@ -1,0 +1,196 @@
+"""The warnings and assumptions of the time trade-off models."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.analysis.models.choice_warnings import quality_warnings
+from app.analysis.models.choices.checks import WEAK_LEVELS
+from app.analysis.models.tto.fit import TtoFit
+from app.analysis.report.cautions import Topic, Weight
+from app.analysis.report.result import fixed, p_value, people
+from app.analysis.report.value_set_views import disorder_warnings
+from app.analysis.sample.size import few_people_among
+from app.analysis.sample.subgroups import subgroup_warnings
+from app.health.states import dummies
+
+CENSORING_IGNORED = Topic("censoring-ignored", Weight.MISLEADING)
+"""Some time trade-off values are the lowest that the task allows, and the model takes them as exact."""
+SIGMA_GROWS = Topic("sigma-grows", Weight.MISLEADING)
+"""Values spread more for severe states than for mild ones, which biases a Tobit or hybrid with one sigma."""
+STATES_MISSED = Topic("states-missed", Weight.MISLEADING)
+"""The states' mean values lie further from the model's predictions than sampling explains."""
+RANDOM_VALUES = Topic("random-values", Weight.MISLEADING)
+"""More people than chance explains gave values that do not fall as states get worse."""
+FLAT_VALUES = Topic("flat-values", Weight.MISLEADING)
+"""Some people gave every state the same value, below 1."""
+NON_TRADERS = Topic("non-traders", Weight.MISLEADING)
+"""Some people gave up no time for any state, so all their values are 1."""
+INTERVIEWER_EFFECTS = Topic("interviewer-effects", Weight.MISLEADING)
+"""People's values depend on who interviewed them, which the intervals do not allow for."""
+POOLING_DOUBTFUL = Topic("pooling-doubtful", Weight.MISLEADING)
+"""Time trade-off values and pairs disagree by more than a change of scale, so the hybrid suits neither."""
+POOLING_UNCHECKED = Topic("pooling-unchecked", Weight.DOUBTFUL)
+"""The values or the pairs give no coefficients alone, so their agreement could not be tested."""
+LOWEST_VALUE = Topic("lowest-value", Weight.MISLEADING)
+"""Values pile up at a minimum above the one at which the model censors, as after a shorter lead time."""
+FLAGGED_STATES = Topic("flagged-states", Weight.NOTE)
+"""People flagged some of their own values as wrong on the feedback page."""
+UNMATCHED_PEOPLE = Topic("unmatched-people", Weight.DOUBTFUL)
+"""Most people in the values have no pairs under the same id, or the reverse."""
+
+_NOTABLE_SHIFT = 0.5  # standard errors; such a bias takes a 95% interval's coverage to 92%
+_NOTABLE_SHARE = 0.01
+_PILE = 0.02
+
+
+def _p(p: float) -> str:
+    return f"p {p_value(p, '= ')}"
+
+
+def _censoring(fit: TtoFit) -> Iterator[str]:
+    value, floor, estimate = fit.values.value, fit.answers.floor, fit.estimate
+    least, counts = np.unique(value, return_counts=True)
+    if floor < least[0] <= 0 and counts[0] >= max(10, _PILE * len(value), 2 * counts[1:3].max(initial=0)):
+        yield LOWEST_VALUE.warning(
+            f"No value is below {least[0]:g}, and {counts[0]:,} are exactly that, but the lowest possible "
+            f"value was taken to be {floor:g}. If the task could go no lower, set the option ‘lowest’ to "
+            f"{least[0]:g} and fit a Tobit."
+        )
+    if (twin := fit.censored_twin) is None:
+        return
+    instrument = estimate.instrument
+    # (1 + P, P): the worst state, and each level
+    rows = np.vstack([dummies(instrument.level_counts, instrument.worst), np.eye(len(instrument.parameters))])
+    shifts = rows @ (twin.coefficients - estimate.coefficients)
+    if (shifts**2 > _NOTABLE_SHIFT**2 * ((rows @ estimate.covariance) * rows).sum(axis=1)).any():
+        yield CENSORING_IGNORED.warning(
+            f"{fit.at_floor / len(value):.1%} of the values are {floor:g}, the lowest that the task allows, "
+            "and this model takes them as exact. Read as ‘that or lower’, they move the worst state from "
+            f"{fixed(fit.value_set.worst)} to {fixed(fit.value_set.worst + shifts[0])}. Fit the model "
+            f"‘{twin.specification.model}’, unless you mean the scale to end at {floor:g}."
+        )
+
+
+def _model(fit: TtoFit) -> Iterator[str]:
+    specification, growth = fit.specification, fit.growth
+    is_harmed = fit.pairs or (
+        specification.censored and fit.at_floor >= _NOTABLE_SHARE * len(fit.values.value)
+    )
+    if growth and growth.found and specification.sigma == "constant" and is_harmed:
+        yield SIGMA_GROWS.warning(
+            f"Values spread more for severe states (SD {fixed(growth.severe, 2)}) than for mild ones "
+            f"({fixed(growth.mild, 2)}; {_p(growth.p)}), but this model has one sigma for all, which can "
+            "bias it. Fit it again with the option ‘sigma’ set to linear, and compare the two."
+        )
+    if (misfit := fit.misfit) and misfit.found:
+        yield STATES_MISSED.warning(
+            f"The model misses the states' mean values by about {fixed(misfit.gap)} more than sampling "
+            f"explains ({_p(misfit.p)}), most of all for {', '.join(misfit.states)}. The intervals do not "
+            "allow for this. Compare the models' held-out errors, and report the misfit with the set."
+        )
+    if fit.weak_levels:
+        yield WEAK_LEVELS.warning(
+            f"The design barely identifies {', '.join(fit.weak_levels)}: errors are up to "
+            f"{max(fit.weak_levels.values()):.0f} times those of other levels. Do not rely on those "
+            "estimates; have more states with these levels valued."
+        )
+
+
+def _people(fit: TtoFit) -> Iterator[str]:
+    found = fit.habits
+    notable, among = max(2, _NOTABLE_SHARE * found.people), f"Of {people(found.people)} examined,"
+    advice = "They are in the fit. Report the set with and without them."
+    if found.non_traders >= notable:
+        yield NON_TRADERS.warning(
+            f"{among} {found.non_traders:,} gave up no time for any state, which raises every value. {advice}"
+        )
+    if found.flat >= notable:
+        yield FLAT_VALUES.warning(
+            f"{among} {found.flat:,} gave every state the same value below 1, which hides the differences "
+            f"between states. {advice}"
+        )
+    if found.random:
+        yield RANDOM_VALUES.warning(
+            f"{among} {found.rising:,} gave values that do not fall as states get worse, where about "
+            f"{fixed(found.rising_expected, 0)} would by chance. About twice the excess may be answering at "
+            f"random, which draws all states towards one value. {advice}"
+        )
+    if (effect := fit.interviewers) and effect.found:
+        yield INTERVIEWER_EFFECTS.warning(
+            f"Values differ between the {effect.interviewers:,} interviewers, with an SD of "
+            f"{fixed(effect.sd)} beyond chance ({_p(effect.p)}). Unless they met different kinds of people, "
+            "the set hangs on who interviewed, and its intervals are too narrow. Compare subgroups by "
+            "interviewer, and check their interviews."
+        )
+
+
+def _pooling(fit: TtoFit) -> Iterator[str]:
+    if fit.pairs is None:
+        return
+    if (test := fit.pairs.agreement) is None:
+        yield POOLING_UNCHECKED.warning(
+            "The values or the pairs give no coefficients on their own, so it could not be tested whether "
+            "they agree. The hybrid assumes that they do. Say so when you report it."
+        )
+    elif test.found:
+        yield POOLING_DOUBTFUL.warning(
+            f"The values and the pairs disagree by more than a change of scale ({_p(test.p)}): their values "
+            f"of states differ by about {fixed(test.gap)}. The hybrid is a compromise that hangs on how many "
+            "answers of each kind there are. Report the values alone beside it."
+        )
+    counts = len(fit.values.respondents), len(fit.pairs.choices.respondents)
+    if 2 * fit.answers.in_both < min(counts):
+        yield UNMATCHED_PEOPLE.warning(
+            f"Of {people(counts[0])} with values and {counts[1]:,} with pairs, {fit.answers.in_both:,} have "
+            "the same id in both. The others count as different people. If they are the same people, give "
+            "them the same ids, or the intervals may be too narrow."
+        )
+    yield from (one.topic.warning(f"In the pairs: {one}") for one in quality_warnings(fit.pairs.quality))
+
+
+def _flagged(fit: TtoFit) -> Iterator[str]:
+    if count := fit.answers.excluded.get("flagged_values"):
+        yield FLAGGED_STATES.warning(
+            f"Values that people flagged as wrong were left out: {count:,}. The option ‘keep flagged’ "
+            "shows the set with them."
+        )
+
+
+def warnings(fit: TtoFit) -> list[str]:
+    return [
+        *fit.answers.notes,
+        *fit.answers.pair_notes,
+        *few_people_among(len(fit.values.respondents)),
+        *_censoring(fit),
+        *_model(fit),
+        *_people(fit),
+        *_pooling(fit),
+        *_flagged(fit),
+        *disorder_warnings(fit.value_set),
+        *fit.answers.sample.warnings,
+        *subgroup_warnings(fit.subgroups),
+    ]
+
+
+def assumptions(fit: TtoFit) -> list[str]:
+    floor = fit.answers.floor
+    found = [
+        "People value each year of life alike, with or without lead time: nothing is discounted.",
+        "States that nobody valued follow the same model as those that were valued.",
+    ]
+    if fit.specification.censored:
+        found.append(f"Values of {floor:g} stand for lower ones, which follow a normal distribution's tail.")
+    else:
+        found.append(f"Nobody would have given a value below {floor:g}.")
+    if fit.misfit is None:
+        found.append("The model suits the states' means: too few states were valued often enough to test it.")
+    if fit.interviewers is None:
+        found.append("Interviewers, if there were any, did not sway the values: these data cannot show it.")
+    if not fit.habits.people:
+        found.append("People answered with care: each valued too few states to show otherwise.")
+    if fit.pairs:
+        found.append(
+            "Values and pairs express the same preferences. A small study can miss that they do not."
+        )
+    return found
