@@ -21,4 +21,6 @@ def in_words(years: float, language: str = "en") -> str:
         parts = [(max(round(365 * years), 1), "day")]
     locale = language.replace("-", "_")
     words = [format_unit(amount, f"duration-{unit}", locale=locale) for amount, unit in parts if amount]
-    return format_list(words, style="unit", locale=locale)
+    joined = format_list(words, style="unit", locale=locale)
+    # Where a language has no pattern for two units, as in Arabic, Babel writes the second one twice.
+    return joined if joined.count(words[-1]) == 1 else format_list(words, locale=locale)
