@@ -12,7 +12,7 @@ from tests.support.fingers import Finger
 from tests.support.hands import Keyboard, NoScript, Touch
 from tests.support.participant import Participant
 from tests.support.studies import study_of
-from tests.support.task_pages import EVERY_PAGE, PAGES, Studies, address_of
+from tests.support.task_pages import EVERY_PAGE, PAGES, SEND, Studies, address_of
 
 GAPS = (0.1, 0.3, 0.45, 0.6)
 # Within a finger's width of a handle, the browser takes the touch to be meant for it.
@@ -65,7 +65,7 @@ def test_swipes_change_nothing_and_a_double_tap_sends_one_answer(study, name, vi
     posts = []
     page.on("request", lambda request: request.method == "POST" and posts.append(request.url))
     time.sleep(0.8)
-    finger.double_tap(*hands.centre(page.locator(".continue")), GAPS[EVERY_PAGE.index((study, name)) % 4])
+    finger.double_tap(*hands.centre(page.locator(SEND)), GAPS[EVERY_PAGE.index((study, name)) % 4])
     page.wait_for_selector(f'#survey.ready form:not([action$="/{name}"])')
     page.wait_for_timeout(100)
     assert len(posts) == 1

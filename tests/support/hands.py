@@ -13,6 +13,11 @@ from app.survey.person import draw_person
 from tests.support.browser import assert_accessible
 
 
+def sender_of(fields):
+    """The button that sends these answers."""
+    return f'[name="move"][value="{fields["move"]}"]' if "move" in fields else ".continue"
+
+
 class Hands:
     """`run` answers every page; subclasses say how a control is worked."""
 
@@ -43,9 +48,9 @@ class Hands:
             self.checked.add(kind)
             assert_accessible(self.page)
 
-    def go_on(self):
+    def go_on(self, button=".continue"):
         self.page.evaluate("document.getElementById('survey').dataset.left = ''")
-        self.press(self.page.locator(".continue"))
+        self.press(self.page.locator(button))
         self.ready()
 
     def choose(self, name, value):
@@ -58,11 +63,12 @@ class Hands:
             return self.drop(fields)
         for name, value in fields.items():
             control = self.page.locator(f'[name="{name}"]').first
-            if value is None or control.is_disabled():
+            if value is None or name == "move" or control.is_disabled():
                 continue
             if control.get_attribute("type") in ("radio", "checkbox"):
-                self.choose(name, value)
-            elif control.get_attribute("id") == name:
+                for one in value if isinstance(value, list) else [value]:
+                    self.choose(name, one)
+            elif control.get_attribute("id") == name != "interviewer":
                 self.scale(name, value)
             else:
                 self.write(control, value)
@@ -73,9 +79,9 @@ class Hands:
         self.ready()
         while (name := self.name) not in (until, None):
             self.check("empty")
-            self.fill_in(answer(name))
+            self.fill_in(fields := answer(name))
             self.check("filled")
-            self.go_on()
+            self.go_on(sender_of(fields))
             assert self.name != name, self.page.locator("main").inner_text()
         self.check("empty")
 
@@ -170,9 +176,9 @@ class NoScript(Hands):
     def press(self, target):
         target.click()
 
-    def go_on(self):
+    def go_on(self, button=".continue"):
         with self.page.expect_navigation():
-            self.press(self.page.locator(".continue"))
+            self.press(self.page.locator(button))
 
     def scale(self, name, value):
         self.page.fill(f"#{name}", str(value))

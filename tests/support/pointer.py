@@ -11,6 +11,7 @@ from app.survey.context import Page
 from app.survey.forms import Form
 from app.survey.person import draw_person
 from tests.support.engines import INTERRUPTIONS
+from tests.support.hands import sender_of
 
 # A click this near the last one, and this soon, may be taken for half of a double click.
 _SAME_SPOT_PX, _DOUBLE_CLICK_SECONDS = 64, 0.85
@@ -92,7 +93,7 @@ class Pointer:
         elif "pick_1" in fields:
             for _, dimension in given:
                 self.press(f'[data-id="{dimension}"] .drop')
-        else:
+        elif "move" not in fields:
             kinds = {}
             for name, kind in self.engine.evaluate(_CONTROLS):
                 kinds.setdefault(name, kind)  # a field comes before its "Prefer not to say"
@@ -147,9 +148,12 @@ class Respondent:
     def answer(self):
         page, context = self.page, self.context
         step = context.study.step(page.step)
-        self.given[page] = step.simulate(step.show(page.part, context), self.person, context)
+        shown = step.show(page.part, context)
+        self.given[page] = step.simulate(shown, self.person, context)
+        if "move" in self.given[page] and (shown["kind"], shown["number"]) != ("state", 1):
+            self.given[page] = {"move": "same"}  # one whole search is enough: each move takes a second
         self.hands.fill_in(self.given[page])
-        self.screen = self.hands.go_on()
+        self.screen = self.hands.go_on(sender_of(self.given[page]))
         if self.screen["asks_again"]:
             self.screen = self.hands.go_on()
         assert self.page != page, self.screen["text"]

@@ -25,8 +25,10 @@ PAGES = {
     "pairs": ("pairs", ["pairs.1"]),
     "drop_down": ("dropdown", ["drop_down"]),
     "dead_pairs": ("population", ["dead_pairs.1ad"]),
+    "tto": ("tto", ["tto.opening", "tto.s1-3", "tto.feedback"]),
 }
 EVERY_PAGE = [(study, page) for study, pages in PAGES.values() for page in pages]
+SEND = ".continue, .moves [value=a]"  # a trade-off's answers are sent by their own buttons
 _LAST = {"type": "own_vas", "id": "last"}  # so that every page has another after it
 
 
@@ -38,6 +40,8 @@ def _study(name):
         return study_of({"type": "information", "text": "The next pages are about health.", **media}, _LAST)
     if name == "pairs":
         return study_of({"type": "pairs", "duration": True, "vary_sides": True})
+    if name == "tto":
+        return study_of({"type": "tto", "examples": False, "practice": False}, _LAST)
     study = from_template(name, quality=[], eligibility=[])
     return from_template(name, quality=[], eligibility=[], steps=[*study.model_dump()["steps"], _LAST])
 
@@ -64,7 +68,7 @@ class Studies:
             instrument = self.relabel(study.instrument) if self.relabel else study.instrument
             study = study.model_copy(update={"slug": name, "instrument": instrument})
             version = launch(self.database, study)
-            if name == "pairs":
+            if name in ("pairs", "tto"):
                 give_design(self.database, version)
             if name == "information":
                 store(self.database, version, picture=PICTURE, audio=SOUND)
@@ -73,6 +77,8 @@ class Studies:
 
     def person_at(self, name, page):
         person = Participant(self.client, self.database, self._slug(name), seed=2)
+        if page == "tto.s1-3":  # the fullest offer, with its lead time
+            person.play(until="tto.s1-1").play(until=page, tto={"move": "a"})
         person.play(until=page, dead={"choice": "state" if page == "dead.worst_vas" else "dead"})
         assert person.screen.page == page
         return person
