@@ -72,14 +72,15 @@ def test_a_noiseless_person_gets_their_own_values_back_through_the_pages(add_stu
     with database.write() as transaction:
         design = StateDesign.from_rows(version.study.instrument, list(BLOCK))
         use_design(transaction, version, designs.add(transaction, version.study_id, "Ten", design, {}, "tto"))
-    participant = Participant(client, database, "test", seed=4).play(until="tto.s4-2")
+    person = replace(someone(version.study), utility_range=2.3)
+    participant = Participant(client, database, "test", person).play(until="tto.s4-2")
     assert participant.open().page == "tto.s4-2", "a reload resumes in the middle of a task"
     visit = participant.play().visit
     assert visit.participant.status == "complete"
     given = {row["state"]: row["value"] for row in rows(visit.context)}
-    own = {state: participant.person.value(tuple(map(int, state))) for state in STATES}
+    own = {state: person.value(tuple(map(int, state))) for state in STATES}
     assert given == {state: max(round(20 * value) / 20, -1) for state, value in own.items()}
-    assert min(given.values()) < 0 < max(given.values())
+    assert min(given.values()) == -1 and max(given.values()) > 0
 
 
 @pytest.mark.parametrize(("horizon", "lead_time"), [(10, 5), (5, 15), (20, 1)])

@@ -219,7 +219,7 @@ class TimeTradeOff(DesignedTask):
         return {"move": simulated_move(shown, self.scale, person, context)}
 
     def usual_seconds(self, shown: Json) -> float:
-        return {"example": 20, "practice": 9, "state": 8}.get(shown["kind"], 40)
+        return {"example": 30, "practice": 9, "state": 8}.get(shown["kind"], 40)
 
 
 def _name(shown: Json, form: Form) -> str | None:
