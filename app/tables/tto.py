@@ -13,23 +13,30 @@ SLOTS = {
     "state": Slot("State"),
     "value": Slot("Its value, from −1 to 1"),
     "flagged": Slot("Flagged by the respondent, 1 or 0", False),
-    "interviewer": Slot("Interviewer", False, _INTERVIEW),
+    "lowest_value": Slot("The task's lowest value, if not −1", False, _INTERVIEW),
     "task": Slot("The task's number", False, _INTERVIEW),
-    "seconds": Slot("Seconds for the task", False, _INTERVIEW),
+    "position": Slot("The task's place in the interview", False, _INTERVIEW),
+    "seconds_task": Slot("Seconds for the task", False, _INTERVIEW),
     "moves": Slot("Moves in the task", False, _INTERVIEW),
 }
 _FLAGS = {"1": 1, "0": 0, "yes": 1, "no": 0, "true": 1, "false": 0, "y": 1, "n": 0}
-_DECIMALS = 6  # a value that was saved in single precision, or as 1 − 2.0000001, must still be at the floor
+_DECIMALS = 6  # a value that was saved in single precision must still be at the floor
 
 
 def read_values(
-    table: Table, instrument: Instrument, keep_flagged: bool = False
+    table: Table, instrument: Instrument, keep_flagged: bool = False, lowest: float = -1
 ) -> tuple[Values, dict[str, int]]:
-    """Also counts what is left out: rows without a value, flagged values, and people with nothing left."""
+    """Also counts what is left out: rows without a value, flagged values, and people with nothing left.
+
+    `lowest` is the lowest value that the task allows, where no column `lowest_value` says so.
+    """
     table.require(*COLUMNS)
     respondents, person = table.groups("respondent")
     value = table.numbers("value", optional=True).round(_DECIMALS)
-    table.refuse(np.abs(value) > 1, "value", "it must be from -1 to 1, not {cell}")
+    floor = table.numbers("lowest_value", high=0).round(_DECIMALS) if "lowest_value" in table else None
+    least = f"{lowest:g}" if floor is None else "this row's lowest_value"
+    outside = (value > 1) | (value < (round(lowest, _DECIMALS) if floor is None else floor))
+    table.refuse(outside, "value", f"it must be from {least} to 1, not {{cell}}")
     answered = ~np.isnan(value)
     states = table.states("state", instrument, optional=True)
     table.refuse(answered & (states[:, 0] == 0), "state", "a state is needed here")
@@ -47,5 +54,8 @@ def read_values(
         "missing_values": int((~answered).sum()),
         "flagged_values": int(flagged.sum()),
     }
-    values = Values(instrument, [respondents[place] for place in answering], person, states[keep], value[keep])
+    names = [respondents[place] for place in answering]
+    values = Values(
+        instrument, names, person, states[keep], value[keep], None if floor is None else floor[keep]
+    )
     return values, {reason: count for reason, count in left_out.items() if count}

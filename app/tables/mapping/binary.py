@@ -132,7 +132,18 @@ def _read_event(reading: Reading, name: str) -> Reading:
     return reading.settled(cells.recoding({name: codes}))
 
 
+def _read_flag(reading: Reading) -> Reading:
+    reading, texts = _without_missing(reading, "flagged", _texts(reading, "flagged"))
+    if all(text.casefold() in _YES_NO for text in texts.values()):
+        return reading
+    if odd := [cell for cell in texts if _NO_CHOICE.fullmatch(cells.plain(cell))]:
+        return _ask_if_missing(reading, "flagged", odd)
+    return _ask_which(reading, "flagged", texts, {"1": "flagged", "0": "not flagged"})
+
+
 def read_binary(reading: Reading) -> Reading:
+    if "flagged" in reading.layout.slots and "flagged" in reading.table:
+        reading = _read_flag(reading)
     for name in cells.present(reading.table, (*_CHOICES, *_EVENTS)):
         if name in _CHOICES and reading.layout.name in ("pairs", "triplets", "ranks"):
             if name in reading.layout.slots or ("state_a" in reading.table and "rank" not in reading.table):

@@ -12,6 +12,7 @@ from app.tables.mapping.missing_codes import read_missing_codes, warn_of_minus_o
 from app.tables.mapping.reading import Reading
 from app.tables.mapping.scales import read_scales, rescaled
 from app.tables.mapping.spellings import read_spellings
+from app.tables.mapping.valued_states import check_converted, read_value_scale, with_state_codes
 from app.tables.mapping.words import folded
 
 
@@ -52,4 +53,11 @@ def recode(reading: Reading) -> Reading:
     # A missing code would be taken for the end of a scale.
     if len(reading.questions) == asked:
         reading = read_scales(reading)
-    return reading if reading.questions else rescaled(_applied(note_doubts(warn_of_minus_one(reading))))
+    if reading.questions:
+        return reading
+    reading = _applied(note_doubts(warn_of_minus_one(reading)))
+    if not reading.layout.values_states:
+        return rescaled(reading)
+    # Which way the values run shows only against the states as they will be read.
+    reading = read_value_scale(with_state_codes(reading))
+    return reading if reading.questions else check_converted(rescaled(reading))

@@ -81,6 +81,11 @@ _SPELLINGS = {
     "start_date": Spellings(r"startdate", _date_of("randomi[sz]ation|rand|baseline|enroll?ment")),
     "progression_date": Spellings(_date_of("progression|prog")),
     "survival": Spellings(r"surv|(overall)?survival(probability|prob)?", r"os|s|st|alive|estimate"),
+    "value": Spellings(
+        r"c?tto(value|utility|score)?|(c?tto)?(dis)?utility|statevalue",
+        r"(dis)?util\w*|values|val|years?\w*|y|u|score|answer|response|c?tto(years?|disu\w*|answer|result)",
+    ),
+    "flagged": Spellings(r"(is|state)flagged|flaggedstate", r"flag|feedback(module|flag\w*)?|fm|excluded?"),
     "shown": Spellings(r"(n|times)shown"),
     "worse_than_dead": Spellings(r"n?(wtd|worsethandea(d|th))"),
 }

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from app.health.library import builtin_instrument
 from app.tables.mapping.column_names import possibly_names, squeezed, surely_names
 from app.tables.mapping.dimension_columns import candidates, whole_sets
+from app.tables.mapping.levels import has_state_codes
 from app.tables.mapping.model import FileMapping
 from app.tables.mapping.questions import Answer, Question
 from app.tables.mapping.reading import Layout, Reading
@@ -32,6 +33,8 @@ def match_columns(reading: Reading) -> Reading:
         is_open = slot not in reading.mapping.columns and (may_be_place or slot not in reading.table)
         if is_open and _is_wanted(slot, reading):
             reading = _match(reading, slot)
+    if reading.layout.values_states and not reading.questions:
+        reading = _dimensions(reading)
     return _noting_shared_duration(reading)
 
 
@@ -47,7 +50,7 @@ def _noting_shared_duration(reading: Reading) -> Reading:
 
 
 def _dimension_ids(layout: Layout) -> Sequence[str]:
-    if layout.name not in _WITH_REPORTED_STATES:
+    if layout.name not in _WITH_REPORTED_STATES and not layout.values_states:
         return ()
     return layout.instrument.dimension_ids if layout.instrument else _EQ_5D
 
@@ -177,11 +180,7 @@ def _dimensions(reading: Reading) -> Reading:
 def _has_states(reading: Reading) -> bool:
     table = reading.table
     instrument = reading.layout.instrument or builtin_instrument("eq-5d-5l")
-    if all(dimension_columns(table, instrument)):
-        return True
-    # A column `state` may well be where people live, by name or by number.
-    cells = table.cells("state") if "state" in table else []
-    return any(sum(map(str.isdigit, cell)) >= len(instrument.dimensions) for cell in cells)
+    return all(dimension_columns(table, instrument)) or has_state_codes(table, instrument)
 
 
 def _is_wanted(slot: str, reading: Reading) -> bool:

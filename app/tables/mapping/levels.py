@@ -11,15 +11,25 @@ from app.tables.mapping.questions import Answer, Question
 from app.tables.mapping.reading import Reading
 from app.tables.mapping.words import level_in_words, means_missing, number_in, words
 from app.tables.reported_states import dimension_columns
+from app.tables.table import Table
 
 _STATE_COLUMNS = ("state", "state_a", "state_b", "dead_state")
 _MOST_LABELS = 20  # a column with more different texts holds something else
 
 
+def has_state_codes(table: Table, instrument: Instrument) -> bool:
+    """A column `state` may well be where people live, by name or by number."""
+    held = table.cells("state") if "state" in table else []
+    return any(sum(map(str.isdigit, cell)) >= len(instrument.dimensions) for cell in held)
+
+
 def level_columns(reading: Reading) -> dict[str, str]:
     """The table's column for each dimension, if the states are read from those."""
     instrument = reading.layout.instrument
-    if not instrument or reading.layout.name not in ("score", "ttd"):
+    if not instrument or not (reading.layout.name in ("score", "ttd") or reading.layout.values_states):
+        return {}
+    # Beside the states that were valued, such columns are people's own health.
+    if reading.layout.values_states and has_state_codes(reading.table, instrument):
         return {}
     found = dimension_columns(reading.table, instrument)
     return dict(zip(instrument.dimension_ids, map(str, found), strict=True)) if all(found) else {}

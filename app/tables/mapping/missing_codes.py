@@ -16,6 +16,10 @@ _DAYS = ("days_to_death", "day")
 
 
 def _stands_out(code: float, others: list[float], quantity: Quantity) -> bool:
+    if quantity.name == "value":  # which may yet prove to be disutilities, years or percentages
+        if code == -1:
+            return len(others) >= 10 and min(others) >= 0
+        return abs(code) > 2 * max(map(abs, [0.5, *others])) or code < -1 <= min(others, default=0)
     if code < 0:
         return code < quantity.low <= min(others, default=quantity.low)
     highest = max(others, default=0)
@@ -68,7 +72,7 @@ def _check(reading: Reading, quantity: Quantity) -> Reading:
 
 def read_missing_codes(reading: Reading) -> Reading:
     for quantity in quantities(reading):
-        if quantity.name in ("ratings", "weights", "anchors", "utility", *_DAYS):
+        if quantity.name in ("ratings", "weights", "anchors", "utility", "value", *_DAYS):
             reading = _check(reading, quantity)
     return reading
 

@@ -42,6 +42,8 @@ def quantities(reading: Reading) -> list[Quantity]:
     # With a value set, the utilities come from the states.
     if layout.name == "ttd" and not layout.instrument:
         found.append(Quantity("utility", slots("utility"), 1, -3, 1))
+    if layout.values_states:
+        found.append(Quantity("value", slots("value"), 1, -1, 1))
     found += [Quantity(name, [name], 1, -math.inf) for name in slots("days_to_death", "day")]
     found += [
         Quantity(name, [name], 1) for name in slots("years", "years_a", "years_b", "years_c", "survival")

@@ -19,6 +19,11 @@ class Layout:
     slots: Mapping[str, Slot]
     instrument: Instrument | None = None
 
+    @property
+    def values_states(self) -> bool:
+        """Each row has a state and the value that someone gave it, as in time trade-off."""
+        return "state" in self.slots and "value" in self.slots
+
 
 @dataclass(frozen=True, eq=False)
 class Reading:
