@@ -7,6 +7,7 @@ from app.analysis.models.ranks import ranges
 from app.analysis.report.carrying import POPULATION
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.value_set_views import disorder_warnings
+from app.health.value_set import ValueSet
 
 LATENT_ERRORS = Topic("latent-errors", Weight.DOUBTFUL)
 """The latent set came without draws, so the intervals carry its uncertainty roughly or not at all."""
@@ -39,19 +40,23 @@ def _range_warnings(fit: AnchorFit) -> Iterator[str]:
         )
 
 
-def _interval_warnings(fit: AnchorFit) -> Iterator[str]:
-    if fit.usable_resamples is None:
-        return
-    if fit.latent.draws is None and fit.latent.se is not None:
+def latent_error_warnings(latent: ValueSet) -> Iterator[str]:
+    if latent.draws is None and latent.se is not None:
         yield LATENT_ERRORS.warning(
             "The latent set has errors but no draws, so its coefficients are taken as independent. "
             "Give its draws too, if you have them."
         )
-    elif fit.latent.draws is None:
+    elif latent.draws is None:
         yield LATENT_ERRORS.warning(
             "The latent set has no errors or draws, so the intervals carry only the anchor's uncertainty. "
             "Give its draws, or say so beside the intervals."
         )
+
+
+def _interval_warnings(fit: AnchorFit) -> Iterator[str]:
+    if fit.usable_resamples is None:
+        return
+    yield from latent_error_warnings(fit.latent)
     if fit.usable_resamples < 0.975:
         yield LOST_RESAMPLES.warning(
             f"{1 - fit.usable_resamples:.0%} of the resamples gave no position of dead, so the intervals "
