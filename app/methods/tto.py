@@ -98,8 +98,8 @@ def fit_tto(
     general, jacobian = parameters.general(maximum.free)
     if pairs is not None and general[THETA] <= 0:
         raise TooLittleData(
-            f"The pairs contradict the values: the states with lower values are chosen more often (theta is "
-            f"{general[THETA]:.2f}). Check that the choice names the better state and that the values are not "
+            "The pairs contradict the values: states with lower values are chosen more often (theta is "
+            f"{general[THETA]:.2f}). Check that the choice names the better state and that values are not "
             "disutilities, or fit the two apart."
         )
     covariance = jacobian @ clustered(maximum.found, np.arange(len(answers.weights))) @ jacobian.T

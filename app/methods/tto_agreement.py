@@ -43,7 +43,7 @@ class Agreement:
 
 
 def _influence(found: Evaluation, size: int) -> Floats:
-    """(G, P): each person's pull on the levels, scaled so that its cross-product is the clustered covariance."""
+    """(G, P): each person's pull on the levels, whose cross-product is the clustered covariance."""
     people = len(found.scores)
     pull = np.linalg.solve(found.information, found.scores.T).T[:, :size]
     return np.asarray(pull * np.sqrt(people / (people - 1)))
@@ -76,7 +76,7 @@ def agreement(
     people = min(len(np.unique(answers.person)), len(np.unique(answers.chooser)))
     if people <= 2 * size:
         raise TooLittleData(
-            f"Comparing values with pairs needs more than {2 * size} respondents in each, and there are {people}."
+            f"Comparing values with pairs needs over {2 * size} respondents in each, not {people}."
         )
     alone = replace(
         answers, contrast=answers.contrast[:0], chose_a=answers.chose_a[:0], chooser=answers.chooser[:0]

@@ -94,7 +94,7 @@ class _Group:
         at_nodes[:, TAU] = self.by_person @ rows.m * nodes
         scores = np.einsum("gkq,gq->gk", at_nodes, posterior)
 
-        # The Hessian is the posterior mean of the Hessians given u, plus the posterior variance of the scores.
+        # The Hessian is its posterior mean given u, plus the posterior variance of the scores.
         mass = posterior * self.weights[:, None]
         hessian = self._mean_hessian(rows, mass[self.person], u, mu, g1)
         if len(self.nodes) > 1:

@@ -45,7 +45,7 @@ def check_design(answers: Answers, parameters: Parameters) -> None:
     if unseen := [name for name, own in zip(parameters.names, np.diag(information), strict=True) if not own]:
         raise TooLittleData(
             f"{', '.join(unseen)} cannot be estimated: no answer turns on {'them' if unseen[1:] else 'it'}. "
-            "Every level must be in a valued state or differ within a pair. Check the instrument, or add data."
+            "Every level must be in a valued state or differ within a pair. Check the instrument."
         )
     if tangled := unidentified(information, parameters.names):
         raise TooLittleData(
@@ -88,11 +88,11 @@ def _no_maximum(likelihood: Likelihood, parameters: Parameters, free: Floats, st
     if likelihood.least_sigma(general) < 100 * _LEAST_SIGMA:
         if general[G1]:
             return TooLittleData(
-                "The linear sigma falls to 0 or below for some states, so the likelihood has no maximum. This "
+                "The linear sigma falls to 0 or below for some states, so there is no maximum. This "
                 "happens when nearly everyone gives a state the same value. Use a constant sigma."
             )
         return TooLittleData(
-            "Sigma falls to 0, because the model fits the values exactly, so there are no errors to estimate. "
+            "Sigma falls to 0, because the model fits the values exactly, so no error can be estimated. "
             "More respondents are needed, whose values vary."
         )
     sizes = zip(parameters.names, np.abs(step), strict=True)
@@ -139,12 +139,13 @@ def find_maximum(answers: Answers, parameters: Parameters, start: Floats | None 
     likelihood = Likelihood(answers, random, _POINTS[0])
     if start is None or likelihood.least_sigma(parameters.general(start)[0]) < _LEAST_SIGMA:
         start = parameters.nearest(first_guess(answers, parameters))
-    if not (random and answers.censored.any()):
-        return _climb(likelihood, parameters, start)
     maximum = _climb(likelihood, parameters, start)
+    if not (random and answers.censored.any()):
+        return maximum
     for points in _POINTS[:-1]:
         finer = _climb(Likelihood(answers, random, 2 * points), parameters, maximum.free)
-        moved = parameters.general(finer.free)[0] - parameters.general(maximum.free)[0]
+        rest = np.linalg.solve(finer.found.information, finer.found.scores.sum(axis=0))  # too small to take
+        moved = parameters.general(finer.free + rest)[0] - parameters.general(maximum.free)[0]
         change = float(np.abs(moved[:G0]).max())
         if change < (_TOO_ROUGH if points == _POINTS[-2] else _CLOSE_ENOUGH):
             rise = abs(finer.found.log_likelihood - maximum.found.log_likelihood)
