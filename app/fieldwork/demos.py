@@ -9,7 +9,7 @@ from app.store.database import Database, lock
 from app.survey.study_templates import demo_slugs, from_template
 
 SIMULATED_PEOPLE = 100
-_FEWER = {"tto-demo": 50}
+_HALVED = ("tto-demo",)
 """A time trade-off has some ninety pages, and a hundred people would double the time of the first start."""
 
 
@@ -28,4 +28,5 @@ def install_demos(database: Database, slugs: Iterable[str] | None = None) -> Non
                 continue
             version = add_version(transaction, study)
             studies.change(transaction, version.study_id, state="live")
-        list(simulate(database, version, _FEWER.get(slug, SIMULATED_PEOPLE), seed=1))
+        people = SIMULATED_PEOPLE // 2 if slug in _HALVED else SIMULATED_PEOPLE
+        list(simulate(database, version, people, seed=1))

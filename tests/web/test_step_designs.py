@@ -222,10 +222,8 @@ def test_a_design_of_single_states_is_imported_assigned_and_exported(
     add_study, database, client, admin, monkeypatch
 ):
     monkeypatch.setattr(studies, "Study", StudyWithStates)
-    plain = study_of(PAIRS)
-    version = give_design(
-        database, add_study(StudyWithStates(**plain.model_dump() | {"steps": (*plain.steps, StateRating())}))
-    )
+    plain = give_design(database, add_study(study_of(PAIRS))).study
+    version = add_study(StudyWithStates(**plain.model_dump() | {"steps": (*plain.steps, StateRating())}))
 
     def send(text, step="rated"):
         return admin.submit(
