@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from babel.lists import format_list
+from babel import Locale
 from babel.units import format_unit
 
 
@@ -21,6 +21,11 @@ def in_words(years: float, language: str = "en") -> str:
         parts = [(max(round(365 * years), 1), "day")]
     locale = language.replace("-", "_")
     words = [format_unit(amount, f"duration-{unit}", locale=locale) for amount, unit in parts if amount]
-    joined = format_list(words, style="unit", locale=locale)
-    # Where a language has no pattern for two units, as in Arabic, Babel writes the second one twice.
-    return joined if joined.count(words[-1]) == 1 else format_list(words, locale=locale)
+    return _pattern_for_two(locale).format(*words) if len(words) == 2 else words[0]
+
+
+def _pattern_for_two(locale: str) -> str:
+    """Babel's `format_list` fails in Spanish and repeats a word in Arabic, which inherit this pattern."""
+    patterns = Locale.parse(locale).list_patterns
+    found = (patterns.get(style, {}).get("2") for style in ("unit", "unit-short", "standard"))
+    return next(filter(None, found), "{0}, {1}")

@@ -18,11 +18,14 @@ from tests.support.task_pages import EVERY_PAGE, Studies, address_of, with_long_
 NOT_VALUATION = ("consent", "questions", "own_health")
 BOXES = """() => {
     const box = (selector) => document.querySelector(selector).getBoundingClientRect().toJSON();
-    return {heading: box('h1'), answer: box('.answer'), bar: box('.action-bar'), button: box('.continue, .moves')};
+    const button = box('.continue, .moves');
+    return {heading: box('h1'), answer: box('.answer'), bar: box('.action-bar'), button};
 }"""
 SMALLEST = """() => {
     const shown = (selector) => [...document.querySelectorAll(selector)].filter((e) => e.offsetHeight);
-    const targets = shown('.button, .corrections > *, .nudge, .option, .alternative, .rank-button, .drop, .help summary');
+    const targets = shown(
+        '.button, .corrections > *, .nudge, .option, .alternative, .rank-button, .drop, .help summary'
+    );
     const texts = shown('.level, .option, .anchor, .scale-tag, .rank-button, .lead, .life, .offer');
     return {
         target: Math.min(...targets.map((e) => e.offsetHeight)),
