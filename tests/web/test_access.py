@@ -34,7 +34,7 @@ RULES = {
         rf"GET {STUDY}/(study.yaml|fieldwork|preview|designs(/\{{design_id\}}.*)?)",
         rf"(GET|POST) {STUDY}/(mixed|models/.*)",
         rf"GET {STUDY}/(conditions|weights|arms/.*)",
-        rf"GET {STUDY}/(retest|interviews)(/.*)?",
+        rf"GET {STUDY}/(retest|interviews|methods)(/.*)?",
         r"GET /jobs/\{job_id\}",
         r"GET /api/v1/(studies|fits|library/saved)/.*",
     ],

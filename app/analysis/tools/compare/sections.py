@@ -26,7 +26,7 @@ def compare_sections(fit: CompareFit) -> list[Section]:
         if outside.any():
             summary.append(Prose(_describe(fit.sets[0].instrument, fit.states[outside], side)))
     low, high = fit.limits
-    agreement = _bland_altman(fit.values, (low, fit.mean_difference, high))
+    agreement = bland_altman(fit.values, (low, fit.mean_difference, high))
     charts = [decrement_chart(fit.sets), density_chart(fit.sets), agreement]
     return [Section("Agreement", summary, tab="overview"), Section("Charts", charts, tab="overview")]
 
@@ -58,7 +58,7 @@ def _describe(instrument: Instrument, states: States, side: str) -> str:
     return f"Of the {len(states):,} states {side} the limits, {found}. Examples: {examples}."
 
 
-def _bland_altman(values: Floats, lines: tuple[float, float, float]) -> Chart:
+def bland_altman(values: Floats, lines: tuple[float, float, float]) -> Chart:
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         axes.scatter(

@@ -1,0 +1,1 @@
+"""The value sets of several methods, from the same people."""

@@ -1,0 +1,79 @@
+"""Methods compared in the same people."""
+
+import csv
+import io
+
+import numpy as np
+import pytest
+
+from app.analysis.sources.methods_compared import comparable, compare_methods
+from app.analysis.sources.study_data import StudyData
+from app.analysis.tools.methods_compared.fit import Interval
+from app.analysis.tools.methods_compared.prediction import clustered_mean, order_scores, value_scores
+from app.analysis.tools.methods_compared.sections import KEY_QALY, figures
+from app.fieldwork.simulation import simulate
+from app.methods.jackknife import deal, joint_draws
+from app.survey.study_templates import from_template
+
+
+def mean_with_draws(answers):
+    groups = deal(len(answers), 0)
+    without = np.array([[answers[groups != group].mean()] for group in range(groups.max() + 1)])
+    return np.r_[answers.mean(), joint_draws(answers.mean(keepdims=True), without, 0)[:, 0]]
+
+
+def test_the_interval_of_a_difference_is_that_of_the_paired_t_test():
+    from scipy.stats import ttest_rel
+
+    rng = np.random.default_rng(1)
+    first, second = rng.normal(size=30) + 0.2 * rng.normal(size=(2, 30))
+    found = Interval.of(mean_with_draws(first) - mean_with_draws(second))
+    low, high = ttest_rel(first, second).confidence_interval()
+    assert [found.low, found.high] == pytest.approx([low, high], abs=0.04 * (high - low))
+
+
+def test_a_score_is_clustered_by_person():
+    found = clustered_mean(np.array([1.0, 1, 0, 0]), np.array([0, 0, 1, 1]))
+    assert found == pytest.approx((0.5, 0.5 - 0.98, 0.5 + 0.98), abs=1e-4)
+
+
+@pytest.mark.slow
+def test_the_page_on_simulated_people(admin, database, add_study):
+    version = add_study(from_template("compared", slug="test"))
+    assert "Nobody has finished yet." in admin.get("/studies/test/methods").text
+    list(simulate(database, version, 60, seed=1))
+    data = StudyData(database, version, simulated=True)
+    fit = compare_methods(data, comparable(data))
+    assert {one.title: one.anchored for one in fit.contenders} == {
+        "OPUF": True,
+        "Time trade-off": True,
+        "Pairs": False,
+    }
+    assert fit.people + sum(fit.dropped.values()) == 60
+    assert sum(one.people[0] for one in fit.order_effects) == fit.people
+    assert [one.began for one in fit.burdens] == [60] * 3
+
+    # The same simulated person answers every method, so pairing narrows the interval.
+    worst = {name: column["55555"] for name, column in figures(fit)[KEY_QALY].items()}
+    width = {name: found.high - found.low for name, found in worst.items()}
+    assert width["OPUF minus Time trade-off"] < 0.8 * np.hypot(width["OPUF"], width["Time trade-off"])
+    errors = {one.predictor: one.score.estimate for one in value_scores(fit.contenders)}
+    assert "Pairs" not in errors
+    assert errors["OPUF, the person's own function"] < errors["OPUF"]
+    assert all(one.score.low > 0.5 for one in order_scores(fit.contenders) if one.answers != "OPUF")
+
+    def get(path, status=200, **more):
+        response = admin.get(f"/studies/test/methods{path}", params={"people": "simulated", **more})
+        assert response.status_code == status
+        return response.text
+
+    rows = list(csv.DictReader(io.StringIO(get("/downloads/figures.csv").lstrip("\ufeff"))))
+    row = next(row for row in rows if (row["method"], row["figure"]) == ("OPUF", "55555"))
+    assert float(row["estimate"]) == pytest.approx(fit.contenders[0].result.value_set.worst)
+    page = get("")
+    assert 'href="/studies/test/methods"' in page and "fixed-order" not in page
+    assert all(f'data-topic="{w.topic.key}"' in page for one in fit.contenders for w in one.result.warnings)
+    assert "Effect of order" in get("/report.html")
+    assert "Worst state at 0" in get("/downloads/states.csv")
+    assert "At least two methods" in get("", method="opuf")
+    assert "no such arm" in get("", 422, arm="other")
