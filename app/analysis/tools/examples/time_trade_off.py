@@ -21,13 +21,14 @@ def _blocks(rng: np.random.Generator, count: int) -> States:
     return blocks
 
 
-def _valued(rng: np.random.Generator, people: int, blocks: int) -> Columns:
+def _valued(rng: np.random.Generator, people: int, blocks: int, sigma: float, growth: float) -> Columns:
     # Drawn first, as in `pairs`, so that one seed gives both files the same people.
     columns = respondents.characteristics(rng, people, _STATES)
     person = np.arange(people).repeat(_STATES)
     order = rng.random((people, _STATES)).argsort().ravel()
     states = _blocks(rng, blocks)[person % blocks, order]
-    value = published_value_set(EQ_5D_5L_TRUTH).values(states) + rng.normal(0, 0.2, len(person))
+    value = published_value_set(EQ_5D_5L_TRUTH).values(states)
+    value += rng.normal(0, sigma + growth * (1 - value))
     return columns | {
         "interviewer": [f"I{1 + one // _INTERVIEWS_EACH}" for one in person],
         "task": np.tile(np.arange(1, _STATES + 1), people),
@@ -40,12 +41,12 @@ def _valued(rng: np.random.Generator, people: int, blocks: int) -> Columns:
 
 
 def values(rng: np.random.Generator, people: int) -> Columns:
-    return _valued(rng, people, _BLOCKS)
+    return _valued(rng, people, _BLOCKS, sigma=0.2, growth=0)
 
 
 def few_states(rng: np.random.Generator, people: int) -> Columns:
     """Everyone values the same ten states, which is enough to anchor latent coefficients."""
-    return _valued(rng, people, 1)
+    return _valued(rng, people, 1, sigma=0.03, growth=0.25)
 
 
 def pairs(rng: np.random.Generator, people: int) -> Columns:
