@@ -132,3 +132,12 @@ def test_a_move_that_was_not_saved_can_be_made_again(interview):
     expect(hands.page.locator("#not-saved")).to_be_visible()
     make(hands, "a")
     assert moves_of(person) == ["a"]
+
+
+def test_a_move_that_differs_from_another_windows_is_confirmed_by_name(interview):
+    person, hands = interview("s1-1", device=DESKTOP, hands=Keyboard)
+    person.answer({"move": "a"})
+    make(hands, "same")
+    expect(hands.page.locator(".continue")).to_have_text("Continue (About the same)")
+    hands.go_on()
+    assert moves_of(person) == ["same"]
