@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.analysis.models.choice_warnings import quality_warnings
-from app.analysis.models.choices.checks import WEAK_LEVELS
+from app.analysis.models.choices.checks import SIDE_HABIT, WEAK_LEVELS
 from app.analysis.models.tto.fit import TtoFit
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import fixed, p_value, people
@@ -146,6 +146,13 @@ def _pooling(fit: TtoFit) -> Iterator[str]:
             "the same id in both. The others count as different people. If they are the same people, give "
             "them the same ids, or the intervals may be too narrow."
         )
+    if (lean := fit.pairs.lean).found:
+        towards, away = ("the left", "the right") if lean.of_screen else ("A", "B")
+        yield SIDE_HABIT.warning(
+            f"In the pairs, people choose {towards if lean.excess > 0 else away} "
+            f"{100 * abs(lean.excess):.0f} percentage points more often than the model expects "
+            f"({_p(lean.p)}). The hybrid has no term for that. Report the values alone beside it."
+        )
     yield from (one.topic.warning(f"In the pairs: {one}") for one in quality_warnings(fit.pairs.quality))
 
 
@@ -177,6 +184,7 @@ def assumptions(fit: TtoFit) -> list[str]:
     floor = fit.answers.floor
     found = [
         "People value each year of life alike, with or without lead time: nothing is discounted.",
+        "Values of 1 are exact: nobody would value a state above full health.",
         "States that nobody valued follow the same model as those that were valued.",
     ]
     if fit.specification.censored:

@@ -29,7 +29,7 @@ def values_chart(value: Floats, floor: float) -> Chart:
         f"The {len(value):,} fitted values, unweighted and to the nearest {_STEP}. Tall bars at round "
         "values suggest that people stopped the search early."
     )
-    return Chart("values", "Distribution of values", caption, draw, (7.5, 3.6))
+    return Chart("values", "Values that people gave", caption, draw, (7.5, 3.6))
 
 
 def means_chart(means: StateMeans) -> Chart:

@@ -13,7 +13,7 @@ from app.methods.logit import Choices
 from app.methods.prediction import HeldOut, Shares, held_out, person_folds, shares
 from app.methods.tto import TtoEstimate, fit_tto
 from app.methods.tto_agreement import Agreement, agreement
-from app.methods.tto_checks import pair_chances
+from app.methods.tto_checks import Lean, pair_chances, side_lean
 
 _FOLDS = 5
 
@@ -32,6 +32,10 @@ class PairChecks:
     @cached_property
     def quality(self) -> ChoiceQuality:
         return choice_quality(self.choices, self.chances)
+
+    @cached_property
+    def lean(self) -> Lean:
+        return side_lean(self.choices, self.chances)
 
     @cached_property
     def agreement(self) -> Agreement | None:
