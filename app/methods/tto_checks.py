@@ -7,14 +7,13 @@ import numpy as np
 from app.health.instrument import state_code
 from app.health.states import Floats, dummies
 from app.methods.comparisons import logistic
-from app.methods.logit import Choices, sides
+from app.methods.logit import Choices
 from app.methods.tto import TtoEstimate, Values
 
 LEVEL = 0.003
 """Of each test. There are many, and together they should seldom fire on clean data."""
 _NOTABLE_GAP = 0.02
 _NOTABLE_GROWTH = 1.2
-_NOTABLE_LEAN = 0.02
 _WEAK = 3
 _FEWEST_ANSWERS = 3
 _MOST_STATES = 400
@@ -30,29 +29,6 @@ def pair_chances(estimate: TtoEstimate, pairs: Choices) -> Floats:
     comparisons = pairs.observations[0]
     advantage = estimate.predict(comparisons.first) - estimate.predict(comparisons.second)
     return logistic(estimate.others["theta"] * advantage)
-
-
-@dataclass(frozen=True)
-class Lean:
-    excess: float
-    """The share who chose the left, less the share expected."""
-    p: float
-    of_screen: bool
-    """If not, the sides were fixed or not recorded, and it is the share who chose A."""
-
-    @property
-    def found(self) -> bool:
-        return self.p < LEVEL and abs(self.excess) >= _NOTABLE_LEAN
-
-
-def side_lean(pairs: Choices, chances: Floats) -> Lean:
-    """The error is clustered by person. It ignores that the chances were fitted, so it is cautious."""
-    from scipy.special import ndtr
-
-    (_, chosen, person), shown = pairs.observations, sides(pairs)
-    totals = np.bincount(person, shown.signs * (chosen - chances))  # (people,)
-    z = abs(totals.sum()) / max(float(np.linalg.norm(totals)), 1e-12)
-    return Lean(float(totals.sum() / np.count_nonzero(shown.signs)), float(2 * ndtr(-z)), shown.varied)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from app.analysis.report.value_set_views import disorder_warnings
 from app.analysis.sample.size import few_people_among
 from app.analysis.sample.subgroups import subgroup_warnings
 from app.health.states import dummies
+from app.methods.logit import sides
 
 CENSORING_IGNORED = Topic("censoring-ignored", Weight.MISLEADING)
 """Some time trade-off values are the lowest that the task allows, and the model takes them as exact."""
@@ -146,12 +147,12 @@ def _pooling(fit: TtoFit) -> Iterator[str]:
             "the same id in both. The others count as different people. If they are the same people, give "
             "them the same ids, or the intervals may be too narrow."
         )
-    if (lean := fit.pairs.lean).found:
-        towards, away = ("the left", "the right") if lean.of_screen else ("A", "B")
+    if (effect := fit.pairs.side) and effect.found:
+        towards, away = ("the left", "the right") if sides(fit.pairs.choices).varied else ("A", "B")
         yield SIDE_HABIT.warning(
-            f"In the pairs, people choose {towards if lean.excess > 0 else away} "
-            f"{100 * abs(lean.excess):.0f} percentage points more often than the model expects "
-            f"({_p(lean.p)}). The hybrid has no term for that. Report the values alone beside it."
+            f"Between equally good states, people would choose {towards if effect.estimate > 0 else away} "
+            f"about {max(effect.share, 1 - effect.share):.0%} of the time ({_p(effect.p)}). The hybrid has "
+            "no term for that. Report the values alone beside it."
         )
     yield from (one.topic.warning(f"In the pairs: {one}") for one in quality_warnings(fit.pairs.quality))
 
@@ -184,7 +185,7 @@ def assumptions(fit: TtoFit) -> list[str]:
     floor = fit.answers.floor
     found = [
         "People value each year of life alike, with or without lead time: nothing is discounted.",
-        "Values of 1 are exact: nobody would value a state above full health.",
+        "A value of 1 is taken as it is: nobody would value a state above full health.",
         "States that nobody valued follow the same model as those that were valued.",
     ]
     if fit.specification.censored:

@@ -9,11 +9,13 @@ from app.analysis.models.tto.answers import Answers
 from app.errors import TooLittleData
 from app.health.states import Floats
 from app.methods.choice_quality import ChoiceQuality, choice_quality
-from app.methods.logit import Choices
+from app.methods.logit import Choices, choice_cells, sides
+from app.methods.logit_cells import fit_cells
+from app.methods.logit_checks import SideEffect, omitted_side
 from app.methods.prediction import HeldOut, Shares, held_out, person_folds, shares
 from app.methods.tto import TtoEstimate, fit_tto
 from app.methods.tto_agreement import Agreement, agreement
-from app.methods.tto_checks import Lean, pair_chances, side_lean
+from app.methods.tto_checks import pair_chances
 
 _FOLDS = 5
 
@@ -34,8 +36,13 @@ class PairChecks:
         return choice_quality(self.choices, self.chances)
 
     @cached_property
-    def lean(self) -> Lean:
-        return side_lean(self.choices, self.chances)
+    def side(self) -> SideEffect | None:
+        """From the pairs alone. None if they cannot tell."""
+        cells = choice_cells(self.choices, self.answers.weights_of(self.choices.respondents))
+        try:
+            return omitted_side(fit_cells(cells, None), sides(self.choices).telling)
+        except TooLittleData:
+            return None
 
     @cached_property
     def agreement(self) -> Agreement | None:

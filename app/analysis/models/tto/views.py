@@ -31,7 +31,7 @@ def _pairs_json(pairs: PairChecks, with_refits: bool) -> Json:
     test = pairs.agreement
     return {
         "respondents_in_both": pairs.answers.in_both,
-        "side_lean": asdict(pairs.lean) | {"found": pairs.lean.found},
+        "side": pairs.side and asdict(pairs.side) | {"p": pairs.side.p, "in_model": False},
         "agreement": test and {name: getattr(test, name) for name in _AGREEMENT},
     } | fit_check_json(pairs.shares, pairs.held_out if with_refits else None)
 
