@@ -74,7 +74,8 @@ class Chain:
         shares = np.bincount(tasks.times[:, 1], minlength=len(durations))
         self.timed = len(durations) > 0
         rescaled = self.timed and prior.family == "half_t"
-        self.weights = shares / (shares @ npv(durations, REFERENCE_RATE)) if rescaled else 0.0 * shares
+        unit = shares @ npv(durations, REFERENCE_RATE) if rescaled else np.inf
+        self.weights: Floats = np.asarray(shares / unit, float)
         people, size = len(tasks.starts) - 1, prior.size
         self.mean = start[:-1] * self._unit(start[-1]) * rng.uniform(1, 2)
         self.rate = float(start[-1] + free_rate * rng.uniform(-0.03, 0.03))
@@ -198,8 +199,7 @@ class Chain:
         self.draws.append(np.concatenate([self.mean / unit, sd / unit, [self.rate, self.log_likelihood]]))
         if len(self.draws) % 2 == 1:
             beta = (self._expected() + self.deviations) / unit
-            for total, factor in zip(self.moments, (1, beta, beta[:, :1]), strict=True):
-                total += beta * factor
+            self.moments += np.stack([beta, beta * beta, beta * beta[:, :1]])
             self.correlations += covariance / np.outer(sd, sd)
             self.summed += 1
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 FEWEST_PEOPLE = 10
 MOST_CELLS = 1_000_000  # people × coefficients
 _KEPT_DRAWS = 4000  # per chain, once the diagnostics are done
-_CHECK_EVERY = 500
+_CHECK_EVERY, _LATEST_FIRST_CHECK = 500, 1200
 _BRIEF_WARMUP, _BRIEF_KEPT = 100, 40
 
 Rate = Annotated[float, Field(ge=-1, le=1)]
@@ -95,7 +95,8 @@ class Posterior:
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Any]) -> Self:
         known = {field.name: arrays[field.name] for field in fields(cls) if field.name in arrays}
-        return cls(**known | {"latent": bool(known.get("latent", False))})
+        known["latent"] = bool(known.get("latent", False))
+        return cls(**known)
 
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()
@@ -233,9 +234,11 @@ def sample(
                 list(pool.map(type(chains[0]).run, chains, [count] * len(chains), [warming] * len(chains)))
 
         advance(options.warmup, True, 0, "Warming up")
+        # The set can meet its target at once, when the SDs between people have hardly begun to mix.
+        first_check = min(3 * options.target_ess, _LATEST_FIRST_CHECK)
         kept, share, message = 0, 0.15, "Sampling"
         while True:
-            more = min(max(_CHECK_EVERY, kept // 5), options.max_iterations - kept)
+            more = min(max(_CHECK_EVERY, kept // 5, first_check - kept), options.max_iterations - kept)
             advance(more, False, share, message)
             kept, whole = kept + more, _diagnosed(_posterior(chains))
             if kept == options.max_iterations or whole.converged(options):
