@@ -6,14 +6,17 @@ import io
 import numpy as np
 import pytest
 
-from app.analysis.sources.methods_compared import comparable, compare_methods
+from app.analysis.sources.methods_compared import comparable, compare_methods, methods_compared
 from app.analysis.sources.study_data import StudyData
 from app.analysis.tools.methods_compared.fit import Interval
 from app.analysis.tools.methods_compared.prediction import clustered_mean, order_scores, value_scores
 from app.analysis.tools.methods_compared.sections import KEY_QALY, figures
 from app.fieldwork.simulation import simulate
 from app.methods.jackknife import deal, joint_draws
+from app.store import participants, schema
+from app.survey.outcome import Status
 from app.survey.study_templates import from_template
+from tests.support.studies import give_design
 
 
 def mean_with_draws(answers):
@@ -77,3 +80,41 @@ def test_the_page_on_simulated_people(admin, database, add_study):
     assert "Worst state at 0" in get("/downloads/states.csv")
     assert "At least two methods" in get("", method="opuf")
     assert "no such arm" in get("", 422, arm="other")
+
+
+@pytest.mark.slow
+def test_arms_a_fixed_order_drop_out_and_a_method_that_cannot_be_fitted(database, add_study):
+    opuf = [
+        {"type": name} for name in ("level_rating", "dimension_ranking", "swing_weights", "position_of_dead")
+    ]
+    steps = [
+        {"type": "consent", "text": "Agree?"},
+        {"type": "own_health"},
+        *opuf,
+        {"type": "triplets"},
+        {"type": "drop_down"},
+    ]
+    arms = [{"id": "one"}, {"id": "two"}]
+    study = from_template("compared", slug="test", steps=steps, arms=arms, quality=[], eligibility=[])
+    version = give_design(database, add_study(study), blocks=10, tasks=12)
+    (leaver, _), *_ = simulate(database, version, 61, seed=1)
+    with database.write() as transaction:
+        theirs = schema.answers.c.participant_id == leaver
+        transaction.execute(
+            schema.answers.delete().where(theirs, schema.answers.c.page.startswith("triplets"))
+        )
+        participants.change(transaction, leaver, status=Status.STARTED)
+
+    data = StudyData(database, version, simulated=True)
+    fit = compare_methods(data, comparable(data))
+    assert [(one.title, one.anchored) for one in fit.contenders] == [("OPUF", True), ("Split triplets", True)]
+    assert {"pooled-arms", "fixed-order", "method-left-out"} <= {one.topic.key for one in fit.warnings}
+    assert [(one.began, one.stopped) for one in fit.burdens[:2]] == [(61, 0), (61, 1)]
+    assert not fit.order_effects
+    for one in fit.contenders:
+        everyone = np.ones(fit.people, bool)
+        assert one.entrant.refit(everyone) == pytest.approx(one.entrant.value_set.coefficients)
+    assert (
+        "pooled-arms"
+        not in methods_compared(data.in_arm("two"), comparable(data)[:2]).json()["warning_topics"]
+    )

@@ -20,7 +20,8 @@ SHARES = "Each dimension's share of the worst state"
 _RESCALED = (
     "Every set is rescaled so that full health is 1 and the worst state 0. These are not QALY weights."
 )
-_PAIRED = "In brackets are 95% intervals. Those of differences allow for the people being the same."
+_INTERVALS = "In brackets are 95% intervals."
+_PAIRED = "These 95% intervals allow for the people being the same."
 Figures = dict[str, dict[str, Interval]]
 
 
@@ -53,14 +54,25 @@ def _grid(title: str, columns: Figures, note: str) -> Grid:
     return Grid(title, ("", *columns), rows, note)
 
 
+def _grids(title: str, columns: Figures, methods: int, note: str) -> Iterator[Grid]:
+    """The methods, and then their differences, three at a time so that they fit a printed page."""
+    named = list(columns.items())
+    for heading, part, hint in (
+        (title, named[:methods], note),
+        (f"{title}: differences", named[methods:], _PAIRED),
+    ):
+        for start in range(0, len(part), 3):
+            yield _grid(heading, dict(part[start : start + 3]), hint)
+
+
 def _sets(fit: Compared, tables: Mapping[str, Figures]) -> Iterator[Block]:
     if latent := [one.title for one in fit.contenders if not one.anchored]:
         yield Prose(
             f"These give no position for dead, so they are not on the QALY scale: {', '.join(latent)}."
         )
     if KEY_QALY in tables:
-        yield _grid(KEY_QALY, tables[KEY_QALY], _PAIRED)
-    yield _grid(KEY_RESCALED, tables[KEY_RESCALED], _RESCALED)
+        yield from _grids(KEY_QALY, tables[KEY_QALY], len(fit.contenders) - len(latent), _INTERVALS)
+    yield from _grids(KEY_RESCALED, tables[KEY_RESCALED], len(fit.contenders), _RESCALED)
     sets = [
         ValueSet(one.instrument, one.on_scale(False)[0], name=one.title).with_draws(one.on_scale(False)[1:])
         for one in fit.contenders
@@ -139,7 +151,10 @@ def _order(fit: Compared) -> Iterator[Block]:
         for one in fit.order_effects
     ]
     header = ("Method", "Scale", "People", "Median minutes", "Mean of all states, first minus later")
-    note = "First means first among the methods whose order was random. The two groups are fitted apart."
+    note = (
+        "First means first among the methods whose order was random. The two groups are different people, so "
+        "a group that happens to value health lower can show in several rows at once."
+    )
     if rows:
         yield Grid("Those who met a method first, and later", header, rows, note, text_columns=2)
 
@@ -153,7 +168,7 @@ def compared_sections(fit: Compared) -> list[Section]:
     return [
         Section("People", [Facts([(name, f"{count:,}") for name, count in counts.items()])]),
         Section("Value sets", list(_sets(fit, tables))),
-        Section("Order of dimensions", [order, _grid(SHARES, tables[SHARES], _PAIRED)]),
+        Section("Order of dimensions", [order, *_grids(SHARES, tables[SHARES], len(orders), _INTERVALS)]),
         Section("Agreement (Bland–Altman)", list(_agreement(fit))),
         Section("Predicting each other's answers", list(_prediction(fit))),
         Section("Time, drop-out and flags", list(_burden(fit))),
