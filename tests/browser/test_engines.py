@@ -55,7 +55,7 @@ def test_every_demo_is_completed_and_has_a_value_set(served, engine):
     hands.press("main form button")
     hands.wait_for("() => location.pathname === '/studies'")
     for slug in demo_slugs():
-        engine.goto(f"{address}/studies/{slug}")
+        engine.goto(f"{address}/studies/{slug}?arms=pooled")  # as the download is
         # One to three real people are too few for a logit, and the page then shows the simulated group.
         people = engine.evaluate("() => document.querySelector('[name=people]').value")
         assert people == "real" or "Too few real people" in engine.evaluate("() => document.body.innerText")
