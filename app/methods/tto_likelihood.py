@@ -70,7 +70,7 @@ class _Group:
         mode, precision = np.zeros((len(self.people), 1)), np.ones((len(self.people), 1))
         for _ in range(50 if tau else 0):
             rows = _rows((residual - tau * mode[self.person]) / sigma, sigma, self.censored)
-            precision = 1 - tau**2 * (self.by_person @ rows.mm)
+            precision = 1 - tau**2 * np.asarray(self.by_person @ rows.mm)
             step = (tau * (self.by_person @ rows.m) - mode) / precision
             mode = mode + step
             if not np.abs(step).max() > 1e-7:
@@ -90,8 +90,9 @@ class _Group:
 
         at_nodes = np.zeros((len(nodes), len(general), len(self.nodes)))  # the scores, given u
         at_nodes[:, :G0] = (self.by_term @ (rows.m + g1 * rows.s)).reshape(len(nodes), -1, len(self.nodes))
-        at_nodes[:, G0], at_nodes[:, G1] = self.by_person @ rows.s, self.by_person @ (rows.s * mu[:, None])
-        at_nodes[:, TAU] = self.by_person @ rows.m * nodes
+        at_nodes[:, G0] = np.asarray(self.by_person @ rows.s)
+        at_nodes[:, G1] = np.asarray(self.by_person @ (rows.s * mu[:, None]))
+        at_nodes[:, TAU] = np.asarray(self.by_person @ rows.m) * nodes
         scores = np.einsum("gkq,gq->gk", at_nodes, posterior)
 
         # The Hessian is its posterior mean given u, plus the posterior variance of the scores.

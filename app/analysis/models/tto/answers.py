@@ -83,7 +83,9 @@ def _with_others(sample: Sample, pairs: Table, others: Sequence[str]) -> Sample:
         weights = second.numbers(options.weights, optional=True)
         second.refuse(~(weights > 0), options.weights, "a survey weight must be above 0")
     columns = [first.cells(n) + (second.cells(n) if n in second else [""] * len(others)) for n in names]
-    labels = {name: first.labels[found] for name in names if (found := first.find(name)) in first.labels}
+    labels = {
+        name: first.labels[found] for name in names if (found := first.find(name) or "") in first.labels
+    }
     people = replace(Table.of_rows(first.name, names, zip(*columns, strict=True)), labels=labels)
     return Sample.of(people, people.groups("respondent")[0], options)
 

@@ -39,8 +39,8 @@ def means_chart(means: StateMeans) -> Chart:
         axes = figure.subplots()
         axes.axline((1, 1), slope=1, color=MUTED, linewidth=1)
         if has_bars:
-            ends = (means.observed + sign * Z_95 * means.se for sign in (-1, 1))
-            axes.vlines(means.predicted, *ends, color=ACCENT, alpha=0.35, linewidth=1)
+            low, high = means.observed - Z_95 * means.se, means.observed + Z_95 * means.se
+            axes.vlines(means.predicted, low, high, color=ACCENT, alpha=0.35, linewidth=1)
         axes.plot(means.predicted, means.observed, "o", color=ACCENT, markersize=4)
         axes.set(xlabel="Mean that the model expects", ylabel="Observed mean")
 
