@@ -115,7 +115,7 @@ SCENARIOS = [
         values=_CENSORED,
         topics=["censoring-ignored"],
     ),
-    _one(_TOBIT, "Many values at 1", values={"sigma": 0.3, "mild": True}, assumption="1 is taken as it is"),
+    _one(_TOBIT, "Many values at 1", values={"sigma": 0.3, "mild": True}, topics=["values-at-one"]),
     _one(_TOBIT, "Noise grows with severity", values=_GROWING, topics=["sigma-grows"]),
     _one(f"{_TOBIT}, linear sigma", "Noise grows with severity", {"sigma": "linear"}, values=_GROWING),
     _one(_TOBIT, "Two groups, unbalanced", people=_UNBALANCED, assumption="represent the population"),

@@ -35,6 +35,8 @@ POOLING_UNCHECKED = Topic("pooling-unchecked", Weight.DOUBTFUL)
 """The values or the pairs give no coefficients alone, so their agreement could not be tested."""
 LOWEST_VALUE = Topic("lowest-value", Weight.MISLEADING)
 """Values pile up at a minimum above the one at which the model censors, as after a shorter lead time."""
+VALUES_AT_ONE = Topic("values-at-one", Weight.NOTE)
+"""Many values are exactly 1. The task allows no more, which the models' normal errors ignore."""
 FLAGGED_STATES = Topic("flagged-states", Weight.NOTE)
 """People flagged some of their own values as wrong on the feedback page."""
 UNMATCHED_PEOPLE = Topic("unmatched-people", Weight.DOUBTFUL)
@@ -43,6 +45,7 @@ UNMATCHED_PEOPLE = Topic("unmatched-people", Weight.DOUBTFUL)
 _NOTABLE_SHIFT = 0.5  # standard errors; such a bias takes a 95% interval's coverage to 92%
 _NOTABLE_SHARE = 0.01
 _PILE = 0.02
+_PILE_AT_ONE = 0.04
 
 
 def _p(p: float) -> str:
@@ -70,6 +73,15 @@ def _censoring(fit: TtoFit) -> Iterator[str]:
             "and this model takes them as exact. Read as ‘that or lower’, they move the worst state from "
             f"{fixed(fit.value_set.worst)} to {fixed(fit.value_set.worst + shifts[0])}. Fit the model "
             f"‘{twin.specification.model}’, unless you mean the scale to end at {floor:g}."
+        )
+
+
+def _ceiling(fit: TtoFit) -> Iterator[str]:
+    if (share := float(np.mean(fit.values.value == 1))) >= _PILE_AT_ONE:
+        yield VALUES_AT_ONE.warning(
+            f"{share:.0%} of the values are 1, the highest that the task allows. The model takes them as "
+            "exact, so mild states may come out slightly too low. Look at the observed and predicted means "
+            "of the mild states."
         )
 
 
@@ -171,6 +183,7 @@ def warnings(fit: TtoFit) -> list[str]:
         *fit.answers.pair_notes,
         *few_people_among(len(fit.values.respondents)),
         *_censoring(fit),
+        *_ceiling(fit),
         *_model(fit),
         *_people(fit),
         *_pooling(fit),
