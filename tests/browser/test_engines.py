@@ -55,10 +55,11 @@ def test_every_demo_is_completed_and_has_a_value_set(served, engine):
     hands.press("main form button")
     hands.wait_for("() => location.pathname === '/studies'")
     for slug in demo_slugs():
-        engine.goto(f"{address}/studies/{slug}?arms=pooled")  # as the download is
+        engine.goto(f"{address}/studies/{slug}")
         # One to three real people are too few for a logit, and the page then shows the simulated group.
         people = engine.evaluate("() => document.querySelector('[name=people]').value")
         assert people == "real" or "Too few real people" in engine.evaluate("() => document.body.innerText")
+        engine.goto(f"{address}/studies/{slug}?people={people}&arms=pooled")  # as the download is
         tables = dict(reversed(engine.evaluate(TABLES)))  # the first of each title
         rows = tables.get("Coefficients") or tables["Latent coefficients"]
         shown = {name: float(estimate.replace("−", "-")) for name, estimate, *_ in rows}
