@@ -19,6 +19,7 @@ from sqlalchemy import (
     Table,
     TypeDecorator,
     UniqueConstraint,
+    false,
     text,
 )
 
@@ -73,6 +74,9 @@ studies = Table(
     Column("archived_at", Moment),
     # The zone in which staff enter and read those dates.
     Column("time_zone", String, nullable=False, server_default="UTC"),
+    # Retention, in days; NULL keeps the data until an admin acts.
+    Column("identifier_days", Integer),
+    Column("withdrawn_days", Integer),
     sqlite_autoincrement=True,
 )
 
@@ -210,6 +214,11 @@ accounts = Table(
     Column("password_hash", String, nullable=False),
     Column("role", String, nullable=False),
     Column("created_at", Moment, nullable=False, default=now),
+    Column("totp_secret", String, nullable=False, server_default=""),
+    # The time step of the last code that was accepted, so that no code works twice.
+    Column("totp_step", BigInteger, nullable=False, server_default="0"),
+    # The provider and its name for this person, fixed at their first single sign-on.
+    Column("oidc_subject", String, nullable=False, server_default=""),
     sqlite_autoincrement=True,
 )
 
@@ -224,6 +233,7 @@ credentials = Table(
     Column("created_at", Moment, nullable=False, default=now),
     Column("expires_at", Moment),
     Column("name", String, nullable=False, default=""),
+    Column("last_used_at", Moment),
 )
 
 grants = Table(
@@ -231,6 +241,7 @@ grants = Table(
     metadata,
     Column("account_id", ForeignKey("accounts.id"), primary_key=True),
     Column("study_id", ForeignKey("studies.id"), primary_key=True),
+    Column("may_edit", Boolean, nullable=False, server_default=false()),
 )
 
 sign_in_attempts = Table(
@@ -239,6 +250,18 @@ sign_in_attempts = Table(
     Column("id", Integer, primary_key=True),
     Column("email_hash", String, nullable=False, index=True),
     Column("at", Moment, nullable=False, default=now),
+    # A hash of where the attempt came from.
+    Column("source", String, nullable=False, server_default=""),
+)
+
+# What workers do by the clock, such as backups.
+chores = Table(
+    "chores",
+    metadata,
+    Column("name", String, primary_key=True),
+    Column("started_at", Moment),
+    Column("done_at", Moment),
+    Column("message", String, nullable=False, default=""),
 )
 
 audit = Table(
