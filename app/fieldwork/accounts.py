@@ -19,6 +19,8 @@ LIVES: dict[Purpose, timedelta | None] = {
     "password": timedelta(days=7),
     "sign_in": timedelta(days=14),
     "api": None,
+    "second_factor": timedelta(minutes=10),
+    "recovery": None,
 }
 MOST_ATTEMPTS, ATTEMPT_MINUTES = 8, 15
 USED_LINK = "This link has been used or has expired."
@@ -32,6 +34,19 @@ def issue(transaction: Transaction, purpose: Purpose, account: Account | None, n
         transaction, token_hash(token), purpose, account and account.id, LIVES[purpose], name
     )
     return token
+
+
+def begin_session(transaction: Transaction, account: Account, how: str) -> str:
+    """Returns a sign-in token, and asks for no second factor: `admit` does."""
+    audit.add(transaction, account.email, "sign_in", account.email, how)
+    return issue(transaction, "sign_in", account)
+
+
+def admit(transaction: Transaction, account: Account, how: str) -> str:
+    """Returns a sign-in token or, if the account has a second factor, one that only lets them give a code."""
+    if accounts.totp_secret(transaction, account.id):
+        return issue(transaction, "second_factor", account, how)
+    return begin_session(transaction, account, how)
 
 
 def address(email: str) -> str:

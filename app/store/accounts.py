@@ -10,7 +10,7 @@ from app.store.database import Transaction
 from app.store.schema import accounts, credentials, grants, now, sign_in_attempts
 
 Role = Literal["admin", "researcher", "removed"]
-Purpose = Literal["setup", "sign_in", "password", "api"]
+Purpose = Literal["setup", "sign_in", "password", "api", "second_factor", "recovery"]
 
 
 class Account(NamedTuple):
@@ -62,6 +62,11 @@ def listed(transaction: Transaction) -> list[Account]:
 
 def change(transaction: Transaction, account_id: int, **values: str) -> None:
     transaction.execute(update(accounts).filter_by(id=account_id).values(**values))
+
+
+def totp_secret(transaction: Transaction, account_id: int) -> str:
+    """Empty if the account has no second factor."""
+    return transaction.scalar(select(accounts.c.totp_secret).filter_by(id=account_id)) or ""
 
 
 def granted(transaction: Transaction, account_id: int) -> set[int]:
