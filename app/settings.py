@@ -29,8 +29,21 @@ class Settings(BaseSettings):
     """With info, every request is logged."""
     metrics_token: str = ""
     """Opens /metrics to whoever sends it as a bearer token."""
+    cache_megabytes: int = Field(1000, ge=0)
+    """The most memory in which each process keeps tables and results for reuse."""
     job_lease_seconds: float = Field(30, ge=1)
     """How long after a worker falls silent its job is given to another."""
+
+    backup_hours: float | None = Field(None, ge=0, le=8760)
+    """Hours between the worker's backups; 0 is never. Unless it is set, 24 on SQLite and 0 on PostgreSQL."""
+    backup_dir: Path | None = None
+    """The folder for scheduled backups, best on another disk. Without it, `backups` in the data folder."""
+    backup_count: int = Field(14, ge=1)
+    """How many scheduled backups are kept."""
+    backup_days: int = Field(30, ge=1, le=36_500)
+    """The age at which scheduled backups, and what a restore has set aside, are deleted."""
+    ledger_file: Path | None = None
+    """The ledger of removals, which restores apply. Without it, `removals.jsonl` in the data folder."""
 
     recaptcha_secret: str = ""
     """Needed only by studies with the reCAPTCHA rule."""

@@ -264,6 +264,17 @@ chores = Table(
     Column("message", String, nullable=False, default=""),
 )
 
+# The database's copy of the ledger of removals.
+removals = Table(
+    "removals",
+    metadata,
+    Column("key", String, primary_key=True),
+    Column("at", Moment, nullable=False),
+    Column("kind", String, nullable=False),
+    Column("row", String, nullable=False),
+    Column("rights", JSON, nullable=False),
+)
+
 audit = Table(
     "audit",
     metadata,

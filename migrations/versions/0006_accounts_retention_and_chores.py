@@ -17,6 +17,15 @@ def upgrade() -> None:
     op.add_column("grants", sa.Column("may_edit", sa.Boolean(), nullable=False, server_default=sa.false()))
     op.add_column("sign_in_attempts", sa.Column("source", sa.String(), nullable=False, server_default=""))
     op.create_table(
+        "removals",
+        sa.Column("key", sa.String(), nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.Column("kind", sa.String(), nullable=False),
+        sa.Column("row", sa.String(), nullable=False),
+        sa.Column("rights", sa.JSON(), nullable=False),
+        sa.PrimaryKeyConstraint("key", name="pk_removals"),
+    )
+    op.create_table(
         "chores",
         sa.Column("name", sa.String(), nullable=False),
         sa.Column("started_at", sa.DateTime()),

@@ -2,14 +2,17 @@
 
 import logging
 import threading
+from contextlib import nullcontext
 from datetime import timedelta
 
+from app.analysis.jobs.chores import in_background
 from app.analysis.jobs.designing import generate_design
 from app.analysis.jobs.fitting import FIT_KINDS, fit_model
 from app.analysis.jobs.outcome import Handler, Outcome
 from app.analysis.jobs.updating import design_next_round
 from app.analysis.report.result import plain
 from app.errors import InputError
+from app.settings import Settings
 from app.store import jobs
 from app.store.backup import generation
 from app.store.database import Database, Unavailable
@@ -34,7 +37,12 @@ class Worker:
         self.database, self.lease = database, timedelta(seconds=lease_seconds)
         self.stopping, self.generation = threading.Event(), generation(database)
 
-    def run(self) -> None:
+    def run(self, settings: Settings | None = None) -> None:
+        """With the installation's settings, it also does the chores."""
+        with in_background(settings) if settings else nullcontext():
+            self._take_jobs()
+
+    def _take_jobs(self) -> None:
         while not self.stopping.is_set():
             try:
                 if self.run_one():
