@@ -1,5 +1,6 @@
 """Settings of an installation, read from QALIBRATE_* variables."""
 
+import re
 from pathlib import Path
 from typing import Literal
 
@@ -65,5 +66,10 @@ class Settings(BaseSettings):
     @property
     def data_place(self) -> str:
         """Where the data are, without any password."""
-        url = self.database.partition("?")[0]
-        return url.removeprefix("sqlite:///") if url.startswith("sqlite") else url.rpartition("@")[2]
+        url = self.database
+        if url.startswith("sqlite"):
+            return url.partition("?")[0].removeprefix("sqlite:///")
+        place = re.sub(r"^[\w+]+://([^:/]*(:[^@]*)?@)?", "", url)
+        # After a stray @ or without a host, there is no telling where the password ends.
+        plain = re.fullmatch(r"((?:[\w.%-]*|\[[\w:]+\])(?::\d+)?(?:/[^@?]*)?)(?:\?[^@]*)?", place)
+        return plain[1] if plain and not re.search("password=.*@", url) else "PostgreSQL"

@@ -14,6 +14,10 @@ class FinishedTables:
         self._ids: set[int] = set()
         self._tables: dict[str, Table] = {}
 
+    @property
+    def people(self) -> int:
+        return len(self._ids)
+
     def of(self, ids: list[int], read: Callable[[Collection[int]], dict[str, Table]]) -> dict[str, Table]:
         with self._lock:
             newcomers = set(ids) - self._ids

@@ -134,7 +134,12 @@ class StudyAnswers:
         rows_key, _ = self._stamp
         with self.database.read() as transaction:
             ids = participants.ids(transaction, self.cohort, FINISHED)
-        return _tables.get(rows_key, FinishedTables).of(ids, self._read)
+        kept = _tables.get(rows_key, FinishedTables)
+        known = kept.people
+        tables = kept.of(ids, self._read)
+        if kept.people != known:
+            _tables.has_grown(rows_key)
+        return tables
 
     def _read(self, ids: Ids) -> dict[str, Table]:
         """The table of people and each method's tasks, in one pass."""
