@@ -1,4 +1,4 @@
-"""The log of edits, exports and erasures. Entries are only ever added."""
+"""The log of sign-ins, changes, exports and erasures. No entry is ever removed."""
 
 from datetime import datetime
 from typing import NamedTuple
@@ -30,3 +30,40 @@ def latest(transaction: Transaction, count: int, before: int = 0, **equal: str) 
         Entry(*row)
         for row in transaction.execute((query.where(audit.c.id < before) if before else query).limit(count))
     ]
+
+
+class Search(NamedTuple):
+    """What is left empty matches every entry."""
+
+    who: str = ""
+    action: str = ""
+    text: str = ""
+    """A part of the subject or the detail."""
+    since: datetime | None = None
+    until: datetime | None = None
+
+
+def found(transaction: Transaction, search: Search, count: int, before: int = 0) -> list[Entry]:
+    """The newest first."""
+    query = select(*(audit.c[name] for name in Entry._fields)).order_by(audit.c.id.desc()).limit(count)
+    if search.who:
+        query = query.where(audit.c.who == search.who)
+    if search.action:
+        query = query.where(audit.c.action == search.action)
+    if search.text:
+        query = query.where((audit.c.subject + " " + audit.c.detail).icontains(search.text, autoescape=True))
+    if search.since:
+        query = query.where(audit.c.at >= search.since)
+    if search.until:
+        query = query.where(audit.c.at < search.until)
+    if before:
+        query = query.where(audit.c.id < before)
+    return [Entry(*row) for row in transaction.execute(query)]
+
+
+def people(transaction: Transaction) -> list[str]:
+    return sorted(transaction.scalars(select(audit.c.who).distinct()))
+
+
+def actions(transaction: Transaction) -> list[str]:
+    return sorted(transaction.scalars(select(audit.c.action).distinct()))

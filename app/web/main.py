@@ -9,6 +9,7 @@ from fastapi import FastAPI
 from starlette.middleware.gzip import GZipMiddleware
 
 from app import __version__
+from app.analysis.sources.cache import set_budget
 from app.resources import STATIC
 from app.settings import Settings
 from app.web import api, public
@@ -23,6 +24,7 @@ from app.web.participant import routes as participant
 from app.web.problems import add_problem_pages
 from app.web.staff import (
     anchoring,
+    audit,
     designs,
     editor,
     fieldwork,
@@ -53,6 +55,7 @@ from app.web.staff.builder import instrument, media, publishing, screen, transla
 def create_app(settings: Settings | None = None) -> FastAPI:
     settings = settings or Settings()
     keeper = Keeper(settings)
+    set_budget(settings.cache_megabytes)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -105,6 +108,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         links,
         fieldwork,
         team,
+        audit,
         uploading,
         upload_mapping,
         anchoring,

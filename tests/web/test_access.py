@@ -43,7 +43,7 @@ RULES = {
         rf"(GET|POST) {STUDY}/(manage|stall|test|pilot|panel|waves|targets)(/.*)?",
         rf"POST {STUDY}/(simulate|designs/.*)",
         rf"GET {STUDY}/designs/first-task",
-        r"(GET|POST) /(new-study|team(/.*)?|audit)",
+        r"(GET|POST) /(new-study|team(/.*)?|audit(/.*)?)",
         r"POST /(jobs/\{job_id\}/cancel|library/saved/\{set_id\}/remove)",  # or whoever made it
         r"\w+ (/api/v1)?/uploads/\{upload_id\}.*",  # likewise
     ],

@@ -1,4 +1,4 @@
-"""Accounts and their access, one's own sign-ins and tokens, and the audit log."""
+"""Accounts and their access, and one's own sign-ins and tokens."""
 
 from typing import Any
 
@@ -13,6 +13,7 @@ from app.store.accounts import Account
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
 from app.web.staff.access import COOKIE, Admin, Posted, Staff, Submission, page, public_address
+from app.web.staff.audit import audit_log as audit_log  # its released place
 
 router = APIRouter()
 
@@ -109,9 +110,3 @@ def change_account(request: Request, site: Site, account: Staff, form: Posted) -
             if one.id == form.number("revoke"):
                 accounts.revoke(transaction, one.token_hash)
     return redirect(request, "/account")
-
-
-@router.get("/audit")
-def audit_log(request: Request, site: Site, account: Admin, before: int = 0) -> Response:
-    with site.database.read() as transaction:
-        return page(request, "audit", entries=audit.latest(transaction, 200, min(max(before, 0), 2**31 - 1)))
