@@ -2,6 +2,7 @@
 
 import csv
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -36,6 +37,13 @@ def test_figures_equal_a_count_by_hand():
     assert group.worse_than_dead == 2
     assert [group.count_at(value) for value in (-1, -0.5, 0, 0.5, 1)] == [1, 1, 0, 1, 1]
     assert group.median_moves == 3
+
+
+def test_round_values_follow_the_lead_time():
+    short = replace(interview(1, values=(-0.5, -0.25, 0.3)), lowest=-0.5)
+    group = by_interviewer([short], RULES).everyone
+    assert group.round_values == [-0.5, -0.25, 0, 0.5, 1]
+    assert group.at_round_values == 2
 
 
 def test_a_batch_fails_at_four_in_ten():

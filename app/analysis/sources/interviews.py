@@ -1,6 +1,7 @@
 """A study's time trade-off interviews, with their flags, for quality control."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -60,6 +61,7 @@ def interviewer_control(data: StudyData) -> Control:
     showed_lead_time = _recorded(data, people, "examples_lead_time")
     task_seconds = _recorded(data, people, "seconds")
     states, values, moves = tasks.states("state", instrument), tasks.numbers("value"), tasks.numbers("moves")
+    lowest = tasks.numbers("lowest_value")
     is_worst = (states == instrument.worst).all(axis=1)
     rows_of = _rows_by_person(tasks)
 
@@ -82,6 +84,7 @@ def interviewer_control(data: StudyData) -> Control:
                 states=states[rows],
                 values=values[rows],
                 moves=moves[rows],
+                lowest=float(lowest[rows[0]]),
             )
             interviews.append(interview)
     meanings = {
@@ -90,4 +93,4 @@ def interviewer_control(data: StudyData) -> Control:
         SHORT_TASKS: f"the states took under {least_tasks:g} seconds in all",
         WORST_HIGH: f"it is at least {least_gap:g} above the person's lowest value",
     }
-    return by_interviewer(interviews, meanings)
+    return replace(by_interviewer(interviews, meanings), notes=tasks.notes)

@@ -10,7 +10,6 @@ from app.health.states import Floats, States
 
 BATCH_SIZE = 10
 FAILING_SHARE = 0.4
-ROUND_VALUES = (-1.0, -0.5, 0.0, 0.5, 1.0)
 NOBODY = "No interviewer"
 
 
@@ -27,6 +26,8 @@ class Interview:
     states: States  # (n, D)
     values: Floats  # (n,)
     moves: Floats  # (n,)
+    lowest: float = -1.0
+    """The lowest value that their task allowed."""
 
     @property
     def is_flagged(self) -> bool:
@@ -64,6 +65,23 @@ class Group:
 
     def count_at(self, value: float) -> int:
         return int(np.isclose(self.values, value).sum())
+
+    @property
+    def floors(self) -> list[float]:
+        return sorted({one.lowest for one in self.interviews})
+
+    @property
+    def round_values(self) -> list[float]:
+        """Those that take the fewest moves, and the ends of the scale."""
+        middles = [floor / 2 for floor in self.floors]
+        return sorted({*self.floors, *middles, 0.0, 0.5, 1.0})
+
+    @property
+    def at_round_values(self) -> int:
+        return sum(
+            int(np.isclose(one.values[:, None], [one.lowest, one.lowest / 2, 0, 0.5, 1]).sum())
+            for one in self.interviews
+        )
 
     @property
     def worse_than_dead(self) -> int:
@@ -112,6 +130,8 @@ class Control:
     """What each flag means, by its title."""
     everyone: Group
     interviewers: Sequence[Group]
+    notes: Sequence[str] = ()
+    """On versions of the study that are pooled."""
 
 
 def by_interviewer(interviews: Sequence[Interview], rules: Mapping[str, str]) -> Control:

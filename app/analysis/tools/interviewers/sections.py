@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from app.analysis.report.result import Chart, Facts, Grid, Section, fixed, share
-from app.analysis.tools.interviewers.fit import BATCH_SIZE, FAILING_SHARE, ROUND_VALUES, Control, Group
+from app.analysis.tools.interviewers.fit import BATCH_SIZE, FAILING_SHARE, Control, Group
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +28,9 @@ def control_sections(control: Control) -> list[Section]:
         Section("Flags", [facts, _flag_grid(control, groups)]),
         Section("Batches", [_batch_grid(control)]),
         Section("Times and moves", [_effort_grid(groups)]),
-        Section("Values", [_value_grid(groups), _value_chart(groups), _dominance_grid(groups)]),
+        Section(
+            "Values", [_value_grid(groups, everyone), _value_chart(groups, everyone), _dominance_grid(groups)]
+        ),
     ]
 
 
@@ -66,7 +68,7 @@ def _batch_grid(control: Control) -> Grid:
             f"{batch.flagged} of {len(batch)}",
             *_effort(batch),
             _percent(batch.worse_than_dead, len(batch.values)),
-            _percent(sum(map(batch.count_at, ROUND_VALUES)), len(batch.values)),
+            _percent(batch.at_round_values, len(batch.values)),
             str(batch.inconsistent_people),
         ]
         for group in control.interviewers
@@ -76,7 +78,8 @@ def _batch_grid(control: Control) -> Grid:
     header += ["Worse than dead", "At round values", "Inconsistent people"]
     note = (
         f"A batch is {BATCH_SIZE} of an interviewer's interviews, in the order in which they ended. It fails "
-        f"once {FAILING_SHARE * BATCH_SIZE:.0f} are flagged. Round values are −1, −0.5, 0, 0.5 and 1."
+        f"once {FAILING_SHARE * BATCH_SIZE:.0f} are flagged. "
+        "Round values are 1, 0.5, 0, the lowest, and half of it."
     )
     return Grid("Each batch", header, rows, note, text_columns=3)
 
@@ -90,22 +93,23 @@ def _effort(group: Group) -> list[str]:
 
 
 def _effort_grid(groups: Sequence[Group]) -> Grid:
-    note = "Moves include steps back and the last answer. Few moves go with values at 1, 0 and ±0.5."
+    note = "Moves include steps back and the last answer. Few moves go with round values."
     return _grid("Medians", groups, _EFFORT, _effort, note)
 
 
-def _value_grid(groups: Sequence[Group]) -> Grid:
+def _value_grid(groups: Sequence[Group], everyone: Group) -> Grid:
     def row(group: Group) -> list[str]:
         total = len(group.values)
         return [
             f"{total:,}",
             fixed(group.values.mean()) if total else "",
             _percent(group.worse_than_dead, total),
-            *(_percent(group.count_at(value), total) for value in ROUND_VALUES),
+            *(_percent(group.count_at(value), total) for value in everyone.round_values),
         ]
 
-    at_round = [f"At {value:g}".replace("-", "−") for value in ROUND_VALUES]
-    note = "All values count here, also those that people flagged on the feedback page."
+    at_round = [f"At {value:.3g}".replace("-", "−") for value in everyone.round_values]
+    floors = " or ".join(f"{floor:.3g}" for floor in everyone.floors).replace("-", "−")
+    note = f"The lowest possible value is {floors}. Values that people flagged themselves count here too."
     return _grid("Where the values lie", groups, ["Values", "Mean", "Worse than dead", *at_round], row, note)
 
 
@@ -122,9 +126,9 @@ def _dominance_grid(groups: Sequence[Group]) -> Grid:
     return _grid("Inconsistencies with dominance", groups, header, row, note)
 
 
-def _value_chart(groups: Sequence[Group]) -> Chart:
+def _value_chart(groups: Sequence[Group], everyone: Group) -> Chart:
     drawn = sorted(groups, key=len, reverse=True)[:_MOST_PANELS]
-    across = min(len(drawn), 3)
+    across = min(len(drawn), 2)
     down = -(-len(drawn) // across)
 
     def draw(figure: "Figure") -> None:
@@ -133,7 +137,7 @@ def _value_chart(groups: Sequence[Group]) -> Chart:
             values, counts = np.unique(group.values.round(6), return_counts=True)
             axes.bar(values, 100 * counts / max(counts.sum(), 1), width=0.04)
             axes.set_title(f"{group.name[:28]} ({len(group):,})")
-            axes.set_xticks(ROUND_VALUES)
+            axes.set_xticks(np.round(everyone.round_values, 2))
             axes.tick_params(labelbottom=True)
         for axes in panels[len(drawn) :]:
             axes.set_visible(False)
@@ -143,4 +147,4 @@ def _value_chart(groups: Sequence[Group]) -> Chart:
     caption = "The share of each value, by interviewer. Tall bars at round values suggest shortened tasks."
     if len(drawn) < len(groups):
         caption += f" Only the {_MOST_PANELS} groups with most interviews are drawn."
-    return Chart("values", "The distribution of values", caption, draw, (7.5, 0.8 + 1.9 * down))
+    return Chart("values", "The distribution of values", caption, draw, (5.5, 0.8 + 1.6 * down))

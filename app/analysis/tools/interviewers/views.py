@@ -32,7 +32,7 @@ def _json(control: Control) -> Json:
 
 
 def _warnings(control: Control) -> list[str]:
-    warnings: list[str] = []
+    warnings = list(control.notes)
     spellings = defaultdict(list)
     for group in control.interviewers:
         spellings["".join(filter(str.isalnum, group.name.casefold()))].append(f"‘{group.name}’")
