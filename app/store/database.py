@@ -5,16 +5,22 @@ import threading
 import time
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import URL, Connection, create_engine, event, exc, func, make_url, select
 
 from app.errors import InputError
 
+if TYPE_CHECKING:
+    import psycopg
+
 Transaction = Connection
 
 WAIT_SECONDS = 15
+LOG_BYTES = 16 * 2**20
+"""SQLite's log is copied into the database at this size. That waits for the disk twice, so it is kept rare."""
 
 
 class Unavailable(Exception):
@@ -43,6 +49,7 @@ class Database:
             # As on SQLite, only `write` begins a transaction, which spares a read two round trips.
             common |= {"isolation_level": "AUTOCOMMIT", "pool_pre_ping": True}
             self.engine = create_engine(url, connect_args=options, pool_size=10, **common)
+            event.listen(self.engine, "connect", _configure_postgresql, insert=True)
 
     @contextmanager
     def read(self) -> Iterator[Transaction]:
@@ -64,9 +71,27 @@ class Database:
                 connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else begin)
                 yield connection
                 connection.commit()
+                if self.is_sqlite:
+                    self._checkpoint_if_due(connection)
         finally:
             if self.is_sqlite:
                 self._writer.release()
+
+    def _checkpoint_if_due(self, connection: Connection) -> None:
+        """In place of SQLite's automatic checkpoint, which runs after the write lock has been released.
+
+        Before 3.51.3, a write at that instant can damage the file: https://sqlite.org/wal.html#walresetbug.
+        So one connection holds the write lock while another checkpoints.
+        """
+        # The commit stands whatever happens here, and the next one tries again.
+        with suppress(OSError, exc.SQLAlchemyError):
+            if Path(f"{self.engine.url.database}-wal").stat().st_size > LOG_BYTES:
+                with self.engine.connect() as other:
+                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                    try:
+                        other.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)").all()
+                    finally:
+                        connection.rollback()
 
     def reopened(self) -> "Database":
         self.close()
@@ -96,6 +121,16 @@ def _parse(address: str) -> URL:
     )
 
 
+def _configure_postgresql(connection: "psycopg.Connection[Any]", _record: object) -> None:
+    """Behind a pooler, a statement may be prepared on one server connection and be wanted on another.
+
+    A pooler greets its clients with a process number of its own making, which gives it away.
+    """
+    connection.autocommit = True
+    if connection.execute("SELECT pg_backend_pid()").fetchone() != (connection.info.backend_pid,):
+        connection.prepare_threshold = None
+
+
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     deadline = time.monotonic() + WAIT_SECONDS
     while True:
@@ -109,7 +144,8 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
             time.sleep(0.05)
     # FULL: an acknowledged answer survives a power cut, not only a crash.
     connection.execute("PRAGMA synchronous = FULL")
-    # A checkpoint waits for the disk twice more, so they are kept rare.
-    connection.execute("PRAGMA wal_autocheckpoint = 4000")
+    # `write` checkpoints when the log's file outgrows the limit, to which it shrinks when it starts over.
+    connection.execute("PRAGMA wal_autocheckpoint = 0")
+    connection.execute(f"PRAGMA journal_size_limit = {LOG_BYTES}")
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA secure_delete = ON")  # erased answers do not linger in free pages
