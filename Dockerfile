@@ -4,13 +4,12 @@ COPY . .
 RUN python -m venv /opt/qalibrate && /opt/qalibrate/bin/pip install --no-cache-dir --constraint constraints.txt .
 
 FROM python:3.11-slim
-RUN useradd --uid 10001 --create-home qalibrate && install -d -o qalibrate /data /backups
+RUN useradd --uid 10001 --no-create-home --home-dir /nonexistent qalibrate \
+    && install -d -m 700 -o qalibrate /data /backups
 COPY --from=build /opt/qalibrate /opt/qalibrate
-# The compiled samplers and the font list are cached where this user can write.
+# This user has no home and cannot change the install, so compiled code and the font list are cached in /data.
 ENV PATH=/opt/qalibrate/bin:$PATH \
-    QALIBRATE_DATA_DIR=/data \
-    NUMBA_CACHE_DIR=/data/cache/numba \
-    MPLCONFIGDIR=/data/cache/matplotlib
+    QALIBRATE_DATA_DIR=/data
 USER 10001
 WORKDIR /data
 EXPOSE 8000

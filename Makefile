@@ -27,11 +27,14 @@ lint: .venv/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Rewrites constraints.txt with the newest releases that pyproject.toml allows.
+# Rewrites constraints.txt with the newest releases that pyproject.toml allows; Windows alone needs colorama.
+# .ci/check_wheels.py then says whether they have wheels for the other systems, and which pins those lack.
 pins:
 	$(PYTHON) -m venv --clear build/pins
-	build/pins/bin/python -m pip install --quiet '.[test,lint]'
+	build/pins/bin/python -m pip install --quiet '.[test,lint]' colorama
 	build/pins/bin/python -m pip list --format freeze --exclude qalibrate --exclude pip --exclude setuptools > constraints.txt
+	build/pins/bin/python -m pip install --quiet uv
+	build/pins/bin/python .ci/check_wheels.py
 
 # Without npm, the tests that need these packages are skipped, except in CI.
 .ci/floor/node_modules: .ci/floor/package.json

@@ -3,9 +3,17 @@
 import re
 from pathlib import Path
 from typing import Literal
+from urllib.parse import urlsplit
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+
+def is_protected(url: str) -> bool:
+    """Whether what is sent there is encrypted, or stays on this computer."""
+    parts = urlsplit(url)
+    local = parts.scheme == "http" and parts.hostname in ("localhost", "127.0.0.1", "::1")
+    return local or (parts.scheme == "https" and bool(parts.hostname))
 
 
 class Settings(BaseSettings):
@@ -46,6 +54,15 @@ class Settings(BaseSettings):
     ledger_file: Path | None = None
     """The ledger of removals, which restores apply. Without it, `removals.jsonl` in the data folder."""
 
+    oidc_issuer: str = ""
+    """The address of an OpenID Connect provider. It switches single sign-on on."""
+    oidc_client_id: str = ""
+    """The name under which the provider knows this installation."""
+    oidc_client_secret: str = ""
+    """The secret that goes with the client id, if the provider gave one."""
+    oidc_name: str = "your organisation"
+    """Follows ‘Sign in with’ on the button."""
+
     recaptcha_secret: str = ""
     """Needed only by studies with the reCAPTCHA rule."""
 
@@ -58,6 +75,20 @@ class Settings(BaseSettings):
         if url and not url.startswith(("http://", "https://")):
             raise ValueError("it must start with http:// or https://")
         return url and url.rstrip("/")
+
+    @field_validator("oidc_issuer")
+    @classmethod
+    def _check_issuer(cls, url: str) -> str:
+        if url and not is_protected(url):
+            raise ValueError("it must start with https://")
+        return url
+
+    @field_validator("oidc_client_id")
+    @classmethod
+    def _check_client(cls, client_id: str, info: ValidationInfo) -> str:
+        if info.data.get("oidc_issuer") and not client_id:
+            raise ValueError("single sign-on needs the client id that the provider gave you")
+        return client_id
 
     @property
     def database(self) -> str:

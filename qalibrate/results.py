@@ -18,6 +18,7 @@ from app.analysis.report.cautions import by_weight
 from app.analysis.report.value_set_views import value_set_result
 from app.analysis.trials.score.method import SCORE
 from app.analysis.trials.score.views import ScoreOptions, score_result
+from app.cache_folders import prepare_matplotlib
 from app.errors import InputError
 from app.health import value_set as health
 from app.health.notices import ASSUMPTION, NOTE
@@ -146,6 +147,7 @@ class Result:
 
     def plot(self, chart: str | None = None, *, figure: Figure | None = None) -> Figure:
         """One of `charts`, by default the first. To show it in a window, pass `figure=pyplot.figure()`."""
+        prepare_matplotlib()
         from qalibrate.plots import plot
 
         for candidate in self._result.charts():

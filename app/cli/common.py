@@ -17,6 +17,7 @@ from app.analysis.report.cautions import by_weight
 from app.analysis.report.result import Facts, Grid, Prose, Result
 from app.analysis.run import load_value_set as load_value_set
 from app.analysis.run import read_rows as read_rows
+from app.cli.setup_errors import check_data_folder, database_problem
 from app.errors import InputError
 from app.settings import Settings
 from app.tables.sheet import check_writable
@@ -126,22 +127,29 @@ def check_outputs(source: Path, *outputs: Path | None) -> None:
 @contextmanager
 def open_database(settings: Settings | None = None, *, create: bool = True) -> Iterator["Database"]:
     """The installation's database, in this release's format."""
-    from app.store.database import Database, Unavailable
+    from app.store.database import Database
     from app.store.migrate import migrate
 
     settings = settings or Settings()
-    if settings.database.startswith("sqlite") and not Path(settings.data_place).exists():
+    in_file = settings.database.startswith("sqlite:///")
+    if in_file:
+        check_data_folder(Path(settings.data_place))
+    if in_file and not Path(settings.data_place).exists():
         if not create:
             raise InputError(
                 f"there is no database at {settings.data_place}; run this in the folder where the server "
                 "runs, or set QALIBRATE_DATA_DIR"
             )
         print(f"Creating a database at {settings.data_place}", file=sys.stderr)
-    database = Database(settings.database)
+    database = None
     try:
+        database = Database(settings.database)
         migrate(database)
         yield database
-    except Unavailable as error:
-        raise InputError(f"the database cannot be used: {error}") from None
+    except Exception as error:
+        if problem := database_problem(error, settings):
+            raise InputError(problem) from None
+        raise
     finally:
-        database.close()
+        if database:
+            database.close()

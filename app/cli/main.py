@@ -1,5 +1,6 @@
 """The `qalibrate` command. Commands import what they need when they run, so that all start quickly."""
 
+import os
 import sys
 from typing import Annotated
 
@@ -19,6 +20,9 @@ from app.cli import (
     studies,
     worker,
 )
+from app.cli.common import warn
+from app.cli.lifeline import SERVER_PID
+from app.cli.setup_errors import bad_settings, ignored_settings
 from app.errors import InputError
 from app.tables.documents import causes, describe
 
@@ -64,11 +68,16 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(encoding="utf-8", errors="replace")
+    if SERVER_PID not in os.environ:  # the server has said it already
+        for line in ignored_settings():
+            warn(line)
     try:
         cli(arguments, prog_name="qalibrate")
     except InputError as error:
         _fail(str(error))
     except ValidationError as invalid:
+        if invalid.title == "Settings":
+            _fail(bad_settings(invalid))
         _fail("\n".join(map(describe, causes(invalid))))
 
 

@@ -5,12 +5,13 @@ import signal
 import socket
 import sys
 import tempfile
-from contextlib import nullcontext
+from contextlib import ExitStack
 from typing import Annotated
 
 import typer
 
 from app.cli.common import open_database
+from app.cli.lifeline import SERVER_PID
 from app.cli.worker import local_worker
 from app.errors import InputError
 from app.logs import log_config
@@ -46,11 +47,14 @@ def serve(
     print("\n".join(lines), flush=True)
     # Uvicorn passes the signal on once it has stopped, which would end this process before it has tidied up.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with local_worker() if worker else nullcontext(), tempfile.TemporaryDirectory() as shared:
-        if workers > 1:  # where the processes pool their metrics
-            os.environ.setdefault("PROMETHEUS_MULTIPROC_DIR", shared)
+    os.environ[SERVER_PID] = str(os.getpid())
+    with ExitStack() as stack:
+        if worker:
+            stack.enter_context(local_worker())
+        if workers > 1 and "PROMETHEUS_MULTIPROC_DIR" not in os.environ:  # where they pool their metrics
+            os.environ["PROMETHEUS_MULTIPROC_DIR"] = stack.enter_context(_shared_folder())
         uvicorn.run(
-            "app.web.main:create_app",
+            "app.cli.lifeline:web_process" if workers > 1 else "app.web.main:create_app",
             factory=True,
             host=host,
             port=port,
@@ -65,6 +69,13 @@ def serve(
             server_header=False,
             timeout_graceful_shutdown=20,
         )
+
+
+def _shared_folder() -> tempfile.TemporaryDirectory[str]:
+    try:
+        return tempfile.TemporaryDirectory()
+    except OSError:
+        raise InputError("--workers needs a folder that this account can write; name it in TMPDIR") from None
 
 
 def _check_free(host: str, port: int) -> None:

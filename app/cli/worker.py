@@ -13,14 +13,17 @@ from typing import Annotated
 import typer
 
 from app.cli.common import open_database
+from app.cli.lifeline import GRACE_SECONDS, follow_server
 from app.logs import log_config
 from app.settings import Settings
 
 
 def worker(
-    attached: Annotated[bool, typer.Option(hidden=True, help="Stop when standard input closes.")] = False,
+    attached: Annotated[bool, typer.Option(hidden=True, help="Stop when the server does.")] = False,
 ) -> None:
     """Run designs and fits from the queue. Start as many as you like, on any machine."""
+    if attached:
+        follow_server()
     from app.analysis.jobs.worker import Worker
 
     _give_way()
@@ -30,14 +33,7 @@ def worker(
         running = Worker(database, settings.job_lease_seconds)
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: running.stopping.set())
-
-        def follow_server() -> None:
-            os.read(0, 1)
-            running.stopping.set()
-
-        if attached:
-            threading.Thread(target=follow_server, daemon=True).start()
-        running.run()
+        running.run(settings)
 
 
 def _give_way() -> None:
@@ -52,16 +48,20 @@ def _give_way() -> None:
 
 @contextmanager
 def local_worker() -> Iterator[None]:
-    """It is started again if it dies, and its pipe ends it even if this process is killed."""
+    """It is started again if it dies, and it ends even if this process is killed."""
     stopping = threading.Event()
 
     def supervise() -> None:
         # -P: a folder named `app` in the working directory must not stand in for this package.
         command = [sys.executable, "-P", "-m", "app", "worker", "--attached"]
         while not stopping.is_set():
-            with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as process:
+            with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as process:
                 while process.poll() is None and not stopping.wait(0.5):
                     pass
+                process.terminate()
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(GRACE_SECONDS)  # time to hand its job back
+                process.kill()
             stopping.wait(1)
 
     (supervisor := threading.Thread(target=supervise, daemon=True)).start()
@@ -69,4 +69,4 @@ def local_worker() -> Iterator[None]:
         yield
     finally:
         stopping.set()
-        supervisor.join(8)  # time to hand its job back
+        supervisor.join(GRACE_SECONDS + 3)

@@ -1,16 +1,19 @@
-"""Numba, for hot loops: compiled once, cached on disk, and free of the interpreter's lock."""
+"""Numba, for hot loops: compiled once, cached on disk where possible, and free of the interpreter's lock."""
 
 import os
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+
+from app.cache_folders import private_cache, writable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Sums may be reordered, which vectorises them; infinities and NaN keep their meaning.
 _OPTIONS: dict[str, Any] = {
-    "cache": True,
     "nogil": True,
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "arcp", "nsz"},
@@ -18,11 +21,33 @@ _OPTIONS: dict[str, Any] = {
 
 
 def compiled(function: F) -> F:
-    return cast(F, numba.njit(**_OPTIONS)(function))
+    return _jit(function)
 
 
 def inlined(function: F) -> F:
-    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return _jit(function, forceinline=True)
+
+
+def _jit(function: F, **options: Any) -> F:
+    config: Any = numba.config
+    folder, before = _cache_folder(), config.CACHE_DIR
+    # Numba reads the folder now. It is put back for the sake of other code in the same Python.
+    config.CACHE_DIR = folder or ""
+    try:
+        return cast(F, numba.njit(cache=folder is not None, **_OPTIONS, **options)(function))
+    finally:
+        config.CACHE_DIR = before
+
+
+@cache
+def _cache_folder() -> str | None:
+    """Empty for Numba's usual place beside the source. With None, each process compiles anew."""
+    if (chosen := os.environ.get("NUMBA_CACHE_DIR")) and writable(Path(chosen)):
+        return chosen
+    if writable(Path(__file__).with_name("__pycache__")):
+        return ""
+    folder = private_cache("numba")
+    return str(folder) if folder else None
 
 
 def cores() -> int:

@@ -6,6 +6,7 @@ import warnings
 from typing import Any, Literal
 
 from app.analysis.report.result import Chart
+from app.cache_folders import prepare_matplotlib
 
 Picture = Literal["svg", "png"]
 
@@ -38,6 +39,7 @@ _one_at_a_time = threading.Lock()  # Matplotlib's settings are global
 
 
 def draw(chart: Chart, picture: Picture) -> bytes:
+    prepare_matplotlib()
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
