@@ -35,6 +35,12 @@ SCENARIOS = [
     ),
     scenario(data="A habit of the left side, sides random", run=partial(study, side_habit=0.5), studies=10),
     scenario(
+        data="A habit of the left side, sides fixed",
+        run=partial(study, side_habit=0.5, fixed_sides=True),
+        topics=["side-habit"],
+        studies=10,
+    ),
+    scenario(
         data="Unbalanced sample, no weights",
         run=partial(study, **UNBALANCED),
         assumption="stands for people like those in the sample",

@@ -1,5 +1,6 @@
 """The pooled logit's checks of fit and of its assumptions, with their warnings."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 
 from app.analysis.models.choice_warnings import quality_blocks, quality_warnings
@@ -74,16 +75,21 @@ def _side_warnings(fit: LogitFit) -> list[str]:
     ]
 
 
+def weak_level_warnings(weak_levels: Mapping[str, float]) -> list[str]:
+    if not weak_levels:
+        return []
+    return [
+        WEAK_LEVELS.warning(
+            f"The design barely identifies {', '.join(weak_levels)}: errors are up to "
+            f"{max(weak_levels.values()):.0f} times those of other levels. Do not rely on those "
+            "estimates; add tasks in which these levels differ between the alternatives."
+        )
+    ]
+
+
 def check_warnings(fit: LogitFit) -> list[str]:
     warnings = [*quality_warnings(fit.quality), *_heterogeneity_warnings(fit), *_side_warnings(fit)]
-    if fit.weak_levels:
-        warnings.append(
-            WEAK_LEVELS.warning(
-                f"The design barely identifies {', '.join(fit.weak_levels)}: errors are up to "
-                f"{max(fit.weak_levels.values()):.0f} times those of other levels. Do not rely on those "
-                "estimates; add tasks in which these levels differ between the alternatives."
-            )
-        )
+    warnings += weak_level_warnings(fit.weak_levels)
     if fit.merged:
         warnings.append(
             MERGED_LEVELS.warning(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from app.analysis.models.choice_warnings import quality_warnings
+from app.analysis.models.choices.checks import weak_level_warnings
 from app.analysis.models.classes.fit import ClassesFit, LatentClass
 from app.analysis.report.cautions import READING, TOPICS, Topic, Weight
 from app.analysis.report.value_set_views import disorder_warnings
@@ -123,6 +124,7 @@ def class_warnings(fit: ClassesFit) -> list[str]:
         *_of_search(fit),
         *(warning for one in fit.classes for warning in _of_class(fit, one)),
         *quality_warnings(quality),
+        *weak_level_warnings(fit.facts["pooled"].get("weak_levels", {})),
         *_disorder(fit),
         *(TOPICS.get(topic, READING).warning(text) for topic, text in fit.facts["weighting"]["remarks"]),
     ]

@@ -5,6 +5,7 @@ from dataclasses import asdict
 import numpy as np
 
 from app.analysis.models.classes.options import ClassOptions, checked, most_classes
+from app.analysis.models.design_checks import pooled_findings
 from app.analysis.report.cautions import topic_of
 from app.analysis.report.result import plain
 from app.analysis.report.stored_fit import StoredFit
@@ -56,6 +57,7 @@ def compute(
         "rate": fit.rate,
         "rate_se": np.sqrt(fit.covariance[-1, -1]) if fit.mixture.free_rate else None,
         "variation_within": inference.variation_within(fit),
+        "pooled": pooled_findings(table, instrument, options.rate, triplets=triplets),
         "side_lean": inference.side_lean(fit, choices),
         "shares": shares(chances, chosen, fit.mixture.kind, sample.weights[person]).to_json(),
         "held_out": unseen and unseen.to_json(),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from app.analysis.models.design_checks import pooled_findings
 from app.analysis.models.mixed.population import averaging_of, population_facts
 from app.analysis.report.stored_fit import StoredFit
 from app.analysis.sample.weighting import Sample, SampleOptions
@@ -58,6 +59,7 @@ def compute_mixed(
     facts = {
         "excluded": excluded,
         "notes": list(table.notes),
+        "pooled": pooled_findings(table, instrument, options.rate, triplets=triplets),
         "converged": posterior.converged(options),
         "checks": _checks(choices, posterior, options, _part(progress, _SAMPLING, 1)),
     }

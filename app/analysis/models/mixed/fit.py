@@ -1,7 +1,7 @@
 """The mixed logit's fit: a posterior, with its summaries and personal value sets."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -59,6 +59,8 @@ class MixedFit:
     personal: Personal
     notes: Sequence[str] = ()
     """What was assumed or pooled in reading the choices."""
+    pooled: Json = field(default_factory=dict)
+    """What the pooled logit found about sides and weak levels."""
     checks: Checks | None = None
     """Fits that earlier releases stored have none."""
     weighting: Json | None = None
@@ -96,6 +98,7 @@ def restore_mixed(stored: StoredFit, instrument: Instrument, options: MixedOptio
         )
     return replace(
         fit,
+        pooled=facts.get("pooled", {}),
         notes=facts.get("notes", ()),
         checks=checks,
         weighting=facts.get("weighting"),

@@ -6,6 +6,8 @@ from dataclasses import asdict
 import numpy as np
 
 from app.analysis.models.choice_warnings import quality_warnings
+from app.analysis.models.choices.checks import weak_level_warnings
+from app.analysis.models.design_checks import side_warnings
 from app.analysis.models.mixed.fit import (
     MixedFit,
     convergence_caveat,
@@ -101,6 +103,8 @@ def _warnings(fit: MixedFit) -> list[str]:
         *fit.notes,
         *disorder_warnings(fit.value_set),
         *(quality_warnings(fit.checks.quality) if fit.checks else []),
+        *side_warnings(fit.pooled),
+        *weak_level_warnings(fit.pooled.get("weak_levels", {})),
         *weighting_warnings(fit.weighting),
         *subgroup_warnings(fit.subgroups),
     ]
