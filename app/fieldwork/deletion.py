@@ -1,9 +1,10 @@
 """Deleting a study for good. Only its entries in the audit log stay."""
 
 from app.errors import InputError
-from app.store import audit, panels, participants, studies, study_rows, test_links, waves
+from app.store import audit, erasure, ledger, panels, participants, studies, study_rows, test_links, waves
 from app.store.database import Database, Transaction, lock
 from app.store.participants import Cohort
+from app.store.scrub import ask_for_scrub, scrub
 from app.store.studies import Version
 
 
@@ -17,6 +18,13 @@ def obstacle(transaction: Transaction, version: Version) -> str:
     return ""
 
 
+def remove_rows(transaction: Transaction, study_id: int) -> None:
+    ledger.record(transaction, "study", study_id)
+    test_links.remove(transaction, study_id)
+    panels.set_exit_secret(transaction, study_id, "")
+    study_rows.remove(transaction, study_id)
+
+
 def delete_study(database: Database, version: Version, typed: str, who: str) -> None:
     slug = version.study.slug
     if typed.strip() != slug:
@@ -26,7 +34,8 @@ def delete_study(database: Database, version: Version, typed: str, who: str) -> 
         if reason := obstacle(transaction, version):
             raise InputError(f"Nothing was deleted. {reason}")
         people = participants.count(transaction, Cohort(version.study_id)).total()
-        test_links.remove(transaction, version.study_id)
-        panels.set_exit_secret(transaction, version.study_id, "")
-        study_rows.remove(transaction, version.study_id)
+        remove_rows(transaction, version.study_id)
         audit.add(transaction, who, "delete", slug, f"‘{version.study.title}’; participants: {people:,}")
+        erasure.forget_reasons(transaction)
+        ask_for_scrub(transaction)
+    scrub(database)

@@ -35,10 +35,12 @@ from app.web.staff import (
     links,
     methods_compared,
     panels,
+    personal_data,
     preview,
     quota_grid,
     results,
     retest,
+    second_factor,
     sign_in,
     studies,
     targets,
@@ -83,6 +85,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.include_router(public.router)
     for staff in (
         sign_in,
+        second_factor,
         studies,
         results,
         designs,
@@ -107,6 +110,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         translations,
         links,
         fieldwork,
+        personal_data,
         team,
         audit,
         uploading,

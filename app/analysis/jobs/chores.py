@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from app.errors import InputError
 from app.settings import Settings
-from app.store import chores
+from app.store import chores, ledger, scheduled_backups
 from app.store.backup import generation
 from app.store.database import Database, Unavailable
 
@@ -28,9 +28,25 @@ class Chore(NamedTuple):
 CHORES: list[Chore] = []
 
 
+def _tend_ledger(database: Database, _settings: Settings) -> None:
+    ledger.seed(database)
+    ledger.complete_file(database)
+
+
+def _chores(settings: Settings) -> list[Chore]:
+    """The backup comes after the others, so that it lacks what they remove."""
+    every = scheduled_backups.interval(settings)
+    return [
+        *CHORES,
+        Chore("ledger", timedelta(hours=1), _tend_ledger),
+        Chore("old backups", timedelta(hours=1), lambda *_: scheduled_backups.expire(settings)),
+        *([Chore(scheduled_backups.CHORE, every, scheduled_backups.make)] if every else []),
+    ]
+
+
 def run_due(database: Database, settings: Settings) -> None:
     """Each chore is run by one worker, however many there are."""
-    for chore in CHORES:
+    for chore in _chores(settings):
         with database.read() as transaction:
             due = chores.is_due(transaction, chore.name, chore.every)
         if due and generation(database) is not None:

@@ -24,8 +24,8 @@ from app.health.notices import Notice
 from app.methods.mixed_logit import Posterior
 from app.methods.progress import Progress
 from app.model import Frozen
-from app.store import jobs, participants
-from app.store.database import Database, Transaction
+from app.store import erasure, jobs, participants
+from app.store.database import Database, Transaction, lock
 from app.store.jobs import Job
 from app.store.participants import Cohort
 from app.survey.context import Json
@@ -117,6 +117,9 @@ def request_fit(
     data = "".join(csv_chunks(Sheet.of(selection.table))).encode()
     title = f"{chosen.title}: {selection.name}"
     with database.write() as transaction:
+        lock_fits(transaction)
+        if study_id and _people(selection) & set(map(str, erasure.erased(transaction, study_id))):
+            raise InputError("One of these people was erased a moment ago. Reload the page, and start again.")
         return jobs.add(transaction, model, title, parameters, study_id, account_id, data)
 
 
@@ -286,12 +289,38 @@ def fit_recipe(job: Job, dataset: Dataset) -> Recipe:
     )
 
 
+def lock_fits(transaction: Transaction) -> None:
+    """Taken before any other lock, so that no fit is queued or stored half-way through an erasure."""
+    lock(transaction, "stored fits")
+
+
 def forget_person(transaction: Transaction, study_id: int, respondent: int) -> None:
     """Takes an erased person's own estimates out of stored fits, and stops those that hold their choices."""
     for job in jobs.listed(transaction, None, study_id=study_id):
         if job.kind in FIT_KINDS and job.active:
-            jobs.cancel(transaction, job.id)
-        elif job.result and str(respondent) in job.result.get("fit", {}).get("respondents", ()):
-            arrays = _stored_fit(transaction, job).without({str(respondent)}).arrays
-            result = job.result | {"erased": job.result.get("erased", 0) + 1}
-            jobs.change(transaction, job.id, result=result, output=arrays_to_bytes(arrays))
+            if _may_hold(transaction, job, respondent):
+                jobs.cancel(transaction, job.id)
+                jobs.change(transaction, job.id, message="One of its people was erased. Start it again.")
+        else:
+            _blank(transaction, job, {str(respondent)})
+
+
+def forget_erased(transaction: Transaction, job_id: int) -> None:
+    """For a job that has just ended: a fit between rounds goes on while one of its people is erased."""
+    if (job := jobs.by_id(transaction, job_id)) and job.study_id and has_fit(job):
+        _blank(transaction, job, set(map(str, erasure.erased(transaction, job.study_id))))
+
+
+def _may_hold(transaction: Transaction, job: Job, respondent: int) -> bool:
+    try:
+        table = read_table(Source("choices", jobs.blob(transaction, job.id, "input")), ("respondent",))
+        return str(respondent) in table.cells("respondent")
+    except InputError:
+        return True
+
+
+def _blank(transaction: Transaction, job: Job, gone: set[str]) -> None:
+    if job.result and gone.intersection(job.result.get("fit", {}).get("respondents", ())):
+        arrays = _stored_fit(transaction, job).without(gone).arrays
+        result = job.result | {"erased": job.result.get("erased", 0) + 1}
+        jobs.change(transaction, job.id, result=result, output=arrays_to_bytes(arrays))

@@ -7,7 +7,7 @@ from datetime import timedelta
 
 from app.analysis.jobs.chores import in_background
 from app.analysis.jobs.designing import generate_design
-from app.analysis.jobs.fitting import FIT_KINDS, fit_model
+from app.analysis.jobs.fitting import FIT_KINDS, fit_model, forget_erased, lock_fits
 from app.analysis.jobs.outcome import Handler, Outcome
 from app.analysis.jobs.updating import design_next_round
 from app.analysis.report.result import plain
@@ -112,6 +112,7 @@ class Worker:
 
     def _finish(self, job: Job, outcome: Outcome) -> None:
         with self.database.write() as transaction:
+            lock_fits(transaction)
             if jobs.change_if_held(transaction, job, progress=1.0):
                 result = plain(outcome.result | outcome.apply(transaction))
                 state = "failed" if outcome.failure else "done"
@@ -122,3 +123,4 @@ class Worker:
                     "output": outcome.output,
                 }
                 jobs.change_if_held(transaction, job, **values)
+                forget_erased(transaction, job.id)

@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
-from app.analysis.jobs.fitting import forget_person
+from app.analysis.jobs.erasing import clear_traces, erase_person
 from app.analysis.live.monitoring import monitoring
 from app.analysis.report.result import Result
 from app.analysis.sources import records
@@ -10,7 +10,7 @@ from app.analysis.sources.study_data import StudyData
 from app.errors import InputError
 from app.fieldwork import removal
 from app.fieldwork.progress import progress
-from app.store import participants, studies, waves
+from app.store import participants, scrub, studies
 from app.store.participants import Cohort
 from app.survey.outcome import KEPT
 from app.web.installation import Site
@@ -43,6 +43,7 @@ def list_participants(
         people = participants.search(
             transaction, cohort, find.strip().replace("\x00", ""), start, _PER_PAGE + 1
         )
+        scrub_due = scrub.is_due(transaction)
     found = records.contexts(site.database, cohort, KEPT, {person.id for person in people})
     flags = {
         p.id: [rule.why(context) for rule in version.study.quality if rule.failed(context)]
@@ -56,6 +57,7 @@ def list_participants(
         people=people[:_PER_PAGE],
         flags=flags,
         find=find,
+        scrub_due=scrub_due,
         following=following,
     )
 
@@ -70,11 +72,11 @@ def change_participant(
         if form.get("do") == "erase":
             if form.get("confirm").strip() != str(number):
                 raise InputError(f"Nothing was erased. To erase respondent {number}, type their number.")
-            removal.erase(transaction, person, account.email)
-            for one in waves.of_person(transaction, number):
-                forget_person(transaction, one.study_id, one.id)
+            erase_person(transaction, person, account.email)
         elif form.get("do") == "include":
             removal.include(transaction, person, account.email)
         else:
             removal.exclude(transaction, person, form.get("reason"), account.email)
+    if form.get("do") == "erase":
+        clear_traces(site.database)
     return redirect(request, f"/studies/{version.study.slug}/participants?find={number}")

@@ -15,7 +15,7 @@ from app.tables.sheet import Sheet
 from app.tables.writers import chunks
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
-from app.web.staff.access import Admin, GrantedStudy, Posted, log_export, page, public_address
+from app.web.staff.access import Editor, GrantedStudy, Posted, log_export, page, public_address
 from app.web.staff.files import attachment
 
 router = APIRouter(prefix="/studies/{slug}/links")
@@ -30,7 +30,7 @@ def _link(request: Request, site: Installation, version: Version, kind: str = ""
 
 @router.get("")
 def show(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, interviewer: str = ""
+    request: Request, site: Site, account: Editor, version: GrantedStudy, interviewer: str = ""
 ) -> Response:
     with site.database.read() as transaction:
         facts = studies.facts(transaction, version.study_id)
@@ -48,14 +48,14 @@ def show(
 
 
 @router.get("/qr.svg")
-def qr_code(request: Request, site: Site, account: Admin, version: GrantedStudy) -> Response:
+def qr_code(request: Request, site: Site, account: Editor, version: GrantedStudy) -> Response:
     buffer = io.BytesIO()
     segno.make_qr(_link(request, site, version), error="m").save(buffer, kind="svg", scale=6, light="#fff")
     return Response(buffer.getvalue(), media_type="image/svg+xml")
 
 
 @router.post("")
-def change(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def change(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     with site.database.write() as transaction:
         if secret := form.get("secret").strip():
             studies.change(transaction, version.study_id, panel_secret=secret)
@@ -70,7 +70,7 @@ def change(request: Request, site: Site, account: Admin, version: GrantedStudy, 
 
 
 @router.get("/invitations.csv")
-def invitations(request: Request, site: Site, account: Admin, version: GrantedStudy) -> Response:
+def invitations(request: Request, site: Site, account: Editor, version: GrantedStudy) -> Response:
     with site.database.read() as transaction:
         count = studies.facts(transaction, version.study_id).invitations
         used = participants.invitation_statuses(transaction, version.study_id)
