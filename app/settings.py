@@ -63,6 +63,11 @@ class Settings(BaseSettings):
     oidc_name: str = "your organisation"
     """Follows ‘Sign in with’ on the button."""
 
+    idle_minutes: int = Field(60, ge=5, le=20_160)
+    """A sign-in of staff ends after this long without use."""
+    require_second_factor: bool = False
+    """Staff without a second factor can only set one up, and their API tokens are refused until they do."""
+
     recaptcha_secret: str = ""
     """Needed only by studies with the reCAPTCHA rule."""
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from app.errors import InputError
 from app.fieldwork import media, quotas
+from app.fieldwork.editors import check_reach
 from app.fieldwork.launch import launch_check, steps_without_design
 from app.fieldwork.meanings import Meanings, settle
 from app.fieldwork.rounds import close_full_rounds, plan_rounds, use_design
@@ -74,6 +75,7 @@ def publish_in(
     lock(transaction, f"study {study.slug}")
     quotas.ask_about_new_cells(transaction, study)
     previous = studies.latest(transaction, study.slug)
+    check_reach(transaction, who, None if base == 0 else previous, study)
     check_waves(transaction, None if base == 0 else previous, study)
     notes: Json = {"who": who, "what": what, "editors": list(editors)}
     if previous:

@@ -24,8 +24,9 @@ class Staff(TestClient):
         return self.post(path, data={"csrf": self.csrf, **(fields or {}), **more}, files=files)
 
 
-def colleague(admin, email, *granted, role="researcher"):
-    link = re.search(r"/password/\w+", admin.submit("/team", email=email, role=role, study=granted).text)[0]
+def colleague(admin, email, *granted, role="researcher", edits=()):
+    invited = admin.submit("/team", email=email, role=role, study=granted, edit=edits)
+    link = re.search(r"/password/\w+", invited.text)[0]
     member = Staff(admin.app)
     assert member.post(link, data={"password": PASSWORD}).url.path == "/studies"
     return member

@@ -1,5 +1,7 @@
 """Where a study's design can take its priors from, besides a file."""
 
+from collections.abc import Container
+
 from app.analysis.jobs.fitting import fit_result, has_fit, model_of, stored_posterior
 from app.analysis.jobs.updating import posterior_priors
 from app.analysis.sample.arms import POOLED_ARMS
@@ -14,7 +16,10 @@ from app.store.studies import Version
 NEUTRAL = "even steps, down to −0.5"
 
 
-def prior_choices(database: Database, version: Version) -> dict[str, str]:
+def prior_choices(
+    database: Database, version: Version, set_ids: Container[int] | None = None
+) -> dict[str, str]:
+    """`set_ids` limits the saved value sets to those that the asker may see."""
     instrument = version.study.instrument
     with database.read() as transaction:
         fits = {
@@ -25,7 +30,8 @@ def prior_choices(database: Database, version: Version) -> dict[str, str]:
         saved = {
             f"saved:{one.id}": one.name
             for one in saved_sets.listed(transaction)
-            if saved_sets.value_set(transaction, one.id).instrument.same_as(instrument)
+            if (set_ids is None or one.id in set_ids)
+            and saved_sets.value_set(transaction, one.id).instrument.same_as(instrument)
         }
     return (
         {"neutral": NEUTRAL}
@@ -43,9 +49,11 @@ def _with_pooling(label: str, value_set: ValueSet) -> str:
     return f"{label}, which pools several arms" if pooled else label
 
 
-def priors_from(database: Database, version: Version, choice: str, timed: bool) -> tuple[str, Priors]:
+def priors_from(
+    database: Database, version: Version, choice: str, timed: bool, set_ids: Container[int] | None = None
+) -> tuple[str, Priors]:
     """The priors, after a few words on where they come from."""
-    if (label := prior_choices(database, version).get(choice)) is None:
+    if (label := prior_choices(database, version, set_ids).get(choice)) is None:
         raise InputError("choose where the priors come from")
     if choice == "neutral":
         return label, Priors.neutral(version.study.instrument, timed)

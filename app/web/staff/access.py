@@ -3,17 +3,19 @@
 import base64
 import re
 from collections.abc import AsyncIterator
+from datetime import timedelta
+from functools import partial
 from typing import Annotated, Any, Protocol
-from urllib.parse import urlencode
 
 from fastapi import Depends, HTTPException, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
 from app.errors import InputError
-from app.fieldwork import accounts
+from app.fieldwork import second_factor, sessions
 from app.fieldwork.attention import Attention, needs_attention
+from app.fieldwork.editors import may_edit, may_edit_every_wave
 from app.fieldwork.tokens import is_signed, sign
-from app.store import audit, saved_sets, studies, uploads
+from app.store import audit, saved_sets, scheduled_backups, studies, uploads
 from app.store.accounts import Account, granted
 from app.store.database import Transaction
 from app.store.saved_sets import SavedSet
@@ -23,18 +25,25 @@ from app.tables.source import Source
 from app.web.installation import Installation, Site, installation_of
 from app.web.problems import is_api
 from app.web.rendering import render, root
+from app.web.staff.presence import is_attended, sent_to, sent_to_sign_in
 
 COOKIE = "qalibrate_sign_in"
+ENROLMENT = "/account/second-factor"
+
+
+def _must_enrol(site: Installation, account: Account) -> bool:
+    return site.settings.require_second_factor and not second_factor.is_on(site.database, account)
 
 
 def _token_holder(request: Request, site: Installation) -> Account:
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
-    if (
-        scheme.lower() != "bearer"
-        or (account := accounts.holder(site.database, token.strip(), "api")) is None
-    ):
+    if scheme.lower() != "bearer" or (account := sessions.use(site.database, token.strip(), "api")) is None:
         advice = "Send the header 'Authorization: Bearer TOKEN', with a token from your Account page."
         raise HTTPException(401, advice, {"www-authenticate": "Bearer"})
+    if _must_enrol(site, account):
+        raise HTTPException(
+            403, "This token works once you have set up a second factor on your Account page."
+        )
     return account
 
 
@@ -42,12 +51,12 @@ def signed_in(request: Request, site: Site) -> Account:
     if is_api(request):
         return _token_holder(request, site)
     token = request.cookies.get(COOKIE, "")
-    if (account := accounts.holder(site.database, token)) is None:
-        here = request.url.path.removeprefix(root(request)) + (
-            f"?{request.url.query}" if request.url.query else ""
-        )
-        query = f"?{urlencode({'next': here})}" if request.method == "GET" else ""
-        raise HTTPException(303, "Sign in first.", {"location": f"{root(request)}/sign-in{query}"})
+    idle = timedelta(minutes=site.settings.idle_minutes)
+    if (account := sessions.use(site.database, token, "sign_in", idle, is_attended(request))) is None:
+        raise sent_to_sign_in(request)
+    open_to_them = (ENROLMENT, "/account/presence", "/sign-out")
+    if _must_enrol(site, account) and request.url.path.removeprefix(root(request)) not in open_to_them:
+        raise sent_to(request, ENROLMENT, "Set up a second factor first.")
     request.state.account, request.state.csrf = account, sign(site.key, f"csrf/{token}")
     return account
 
@@ -62,6 +71,28 @@ def admin_only(account: Staff) -> Account:
 
 
 Admin = Annotated[Account, Depends(admin_only)]
+
+
+def edits(site: Installation, account: Account, study_id: int | None) -> bool:
+    if account.role == "admin":
+        return True
+    with site.database.read() as transaction:
+        return study_id is not None and may_edit(transaction, account, study_id)
+
+
+def editor_only(site: Site, account: Staff, slug: str) -> Account:
+    if account.role == "admin":
+        return account
+    with site.database.read() as transaction:
+        if (version := studies.latest(transaction, slug)) and may_edit(
+            transaction, account, version.study_id
+        ):
+            return account
+    raise HTTPException(403, "Only an admin, or an editor of this study, can do this.")
+
+
+Editor = Annotated[Account, Depends(editor_only)]
+"""An admin, or an editor of the study in the address."""
 
 
 def may_see(transaction: Transaction, account: Account, study_id: int) -> bool:
@@ -101,6 +132,17 @@ def granted_study(site: Site, account: Staff, slug: str) -> Version:
 
 
 GrantedStudy = Annotated[Version, Depends(granted_study)]
+
+
+def every_wave_editor(site: Site, account: Editor, version: GrantedStudy) -> Account:
+    with site.database.read() as transaction:
+        if may_edit_every_wave(transaction, account, version):
+            return account
+    raise HTTPException(403, "This reaches every wave, so it needs an admin or an editor of them all.")
+
+
+EveryWaveEditor = Annotated[Account, Depends(every_wave_editor)]
+"""For what follows a person through the waves, such as erasure."""
 
 
 class Submission:
@@ -171,6 +213,14 @@ def _attention(request: Request, version: Version | None) -> Attention:
         return needs_attention(transaction, studies.current(transaction, version.study_id))
 
 
+def _backup_warning(request: Request) -> str:
+    if request.state.account.role != "admin":
+        return ""
+    site = installation_of(request)
+    with site.database.read() as transaction:
+        return scheduled_backups.warning(transaction, site.settings)
+
+
 def page(request: Request, template: str, status: int = 200, /, **values: Any) -> Response:
     values = {"error": None, "version": None} | values
     return render(
@@ -179,6 +229,8 @@ def page(request: Request, template: str, status: int = 200, /, **values: Any) -
         status,
         account=request.state.account,
         csrf=request.state.csrf,
+        may_edit=partial(edits, installation_of(request), request.state.account),
+        backup_warning=_backup_warning(request),
         attention=_attention(request, values["version"]),
         **values,
     )

@@ -23,6 +23,7 @@ from app.methods.design_blocks import BlockSettings
 from app.methods.design_settings import DesignSettings
 from app.methods.design_states import AnyDesign, StateDesign
 from app.store import audit, designs, jobs, rounds, studies
+from app.store.accounts import Account
 from app.store.designs import StoredDesign
 from app.store.studies import Version
 from app.survey.choice_task import ChoiceTask
@@ -40,7 +41,7 @@ from app.web.headers import content_policy
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
 from app.web.staff import model_forms
-from app.web.staff.access import Admin, GrantedStudy, Posted, Submission, page
+from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, edits, page, visible_sets
 from app.web.staff.design_offers import design_offers
 from app.web.staff.design_preview import FirstTask, first_task_page, first_task_query
 from app.web.staff.files import attachment, chart_file
@@ -96,8 +97,18 @@ def _overview(
         step=step,
         controls=_controls(step, version, data),
         errors=errors or {},
-        priors=prior_choices(site.database, version) if request.state.account.role == "admin" else {},
+        priors=_prior_choices(site, request.state.account, version),
     )
+
+
+def _prior_choices(site: Installation, account: Account, version: Version) -> dict[str, str]:
+    if not edits(site, account, version.study_id):
+        return {}
+    return prior_choices(site.database, version, _set_ids(site, account))
+
+
+def _set_ids(site: Installation, account: Account) -> set[int]:
+    return {one.id for one in visible_sets(site, account)}
 
 
 @router.get("")
@@ -120,7 +131,7 @@ def _generate_blocks(
 
 
 @router.post("/generate")
-def generate(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def generate(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     if not isinstance(step := _step(request, version), ChoiceTask):
         return _generate_blocks(request, site, version, form, account.id)
     data, timed = model_forms.read(DesignSettings, form, {}), step.kind != "pairs"
@@ -134,7 +145,9 @@ def generate(request: Request, site: Site, account: Admin, version: GrantedStudy
                 read_priors(read_table(file, PRIOR_COLUMNS), version.study.instrument, timed),
             )
         else:
-            source, priors = priors_from(site.database, version, form.get("priors"), timed)
+            source, priors = priors_from(
+                site.database, version, form.get("priors"), timed, _set_ids(site, account)
+            )
         job_id = request_design(site.database, version, settings, priors, source, account.id, step)
     except ValidationError as invalid:
         return _overview(request, site, version, data, model_forms.faults(invalid, data))
@@ -145,7 +158,7 @@ def generate(request: Request, site: Site, account: Admin, version: GrantedStudy
 
 @router.post("/offer")
 def accept_offer(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
 ) -> Response:
     """Generates with default settings, for a step as it stands in the working copy."""
     offers = design_offers(site.database, version, working_copy(site.database, version).definition)
@@ -169,7 +182,7 @@ def accept_offer(
 
 @router.post("/stop-updating")
 def stop_updating(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
 ) -> Response:
     allocation = version.study.allocation.model_copy(update={"next_design": "same"})
     study = version.study.model_copy(update={"allocation": allocation})
@@ -207,7 +220,7 @@ def _converted(request: Request, version: Version, foreign: Foreign, coding: Cod
 
 @router.get("/first-task")
 def show_first_task(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, task: Annotated[FirstTask, Query()]
+    request: Request, site: Site, account: Editor, version: GrantedStudy, task: Annotated[FirstTask, Query()]
 ) -> Response:
     if not isinstance(step := _step(request, version), ChoiceTask):
         raise HTTPException(404, "This step offers no choices.")
@@ -243,7 +256,7 @@ def _matching(
 
 @router.post("/import")
 def import_design(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
 ) -> Response:
     instrument, matched = version.study.instrument, bool(form.get("content"))
     try:
@@ -335,7 +348,7 @@ def chart(report: Report, name: str, picture: Picture) -> Response:
 
 @router.post("/{design_id:int}/use")
 def use(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, stored: Stored, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, stored: Stored, form: Posted
 ) -> Response:
     with site.database.write() as transaction:
         use_design(transaction, version, stored.id, form.number("round"))

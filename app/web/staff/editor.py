@@ -27,7 +27,7 @@ from app.tables.instruments import read_instrument
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
 from app.web.staff import model_forms
-from app.web.staff.access import Admin, GrantedStudy, Posted, Submission, page
+from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, admin_only, page
 from app.web.staff.builder.logo import logo_address
 from app.web.staff.builder.meanings import ask_meanings
 from app.web.staff.builder.publishing import as_reached
@@ -134,7 +134,7 @@ def _home(request: Request, version: Version, anchor: str = "") -> Response:
 
 @router.get("")
 def overview(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, add: str = "", at: str = ""
+    request: Request, site: Site, account: Editor, version: GrantedStudy, add: str = "", at: str = ""
 ) -> Response:
     if add in TASK_TYPES:
         return _home(request, version, f"/new:{add}:{at if at.isdecimal() else ''}")
@@ -142,7 +142,7 @@ def overview(
 
 
 @router.post("")
-def act(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def act(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     verb, _, which = form.get("do").partition(":")
     try:
         if verb == "state":
@@ -158,6 +158,7 @@ def act(request: Request, site: Site, account: Admin, version: GrantedStudy, for
                 request, f"/studies/{version.study.slug}/{'links' if which == 'live' else 'edit'}"
             )
         if verb == "clone":
+            admin_only(account)
             return _home(
                 request, clone(site.database, version, link_name_from(form.get("slug")), account.email)
             )
@@ -198,7 +199,7 @@ def _form(
 
 
 @router.get("/{name}")
-def show_part(request: Request, account: Admin, version: GrantedStudy, name: str) -> Response:
+def show_part(request: Request, account: Editor, version: GrantedStudy, name: str) -> Response:
     part = _part(version, name)
     return _form(request, version, part, part.data, version.id, {})
 
@@ -224,7 +225,7 @@ def _logo(form: Submission) -> dict[str, Any]:
 
 @router.post("/{name}")
 def save_part(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, name: str, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, name: str, form: Posted
 ) -> Response:
     part, base = _part(version, name), form.number("base") or -1
     data = model_forms.read(part.model, form, part.data, only=part.only)

@@ -10,7 +10,7 @@ from app.store.participants import Cohort
 from app.store.studies import Version
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
-from app.web.staff.access import Admin, GrantedStudy, Posted, log_export, page
+from app.web.staff.access import Admin, Editor, GrantedStudy, Posted, log_export, page
 from app.web.staff.files import attachment
 
 router = APIRouter(prefix="/studies/{slug}")
@@ -51,12 +51,14 @@ def _manage_page(
 
 
 @router.get("/manage")
-def manage(request: Request, site: Site, account: Admin, version: GrantedStudy) -> Response:
+def manage(request: Request, site: Site, account: Editor, version: GrantedStudy) -> Response:
     return _manage_page(request, site, version)
 
 
 @router.post("/manage/dates")
-def save_dates(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def save_dates(
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
+) -> Response:
     typed = {name: form.get(name) for name in ("opens", "closes", "zone")}
     try:
         schedule.set_dates(
@@ -75,7 +77,7 @@ def save_dates(request: Request, site: Site, account: Admin, version: GrantedStu
 
 
 @router.post("/manage/archive")
-def archive(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def archive(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     if form.get("do") == "archive":
         schedule.archive(site.database, version, account.email)
     elif form.get("do") == "bring_back":
@@ -84,7 +86,7 @@ def archive(request: Request, site: Site, account: Admin, version: GrantedStudy,
 
 
 @router.get("/manage/everything.zip")
-def download_everything(site: Site, account: Admin, version: GrantedStudy) -> Response:
+def download_everything(site: Site, account: Editor, version: GrantedStudy) -> Response:
     content = whole_study(site.database, version)
     log_export(site, account, version.study.slug, "everything.zip private=yes")
     return attachment(f"{version.study.slug}-everything.zip", [content])
@@ -100,7 +102,7 @@ def delete(request: Request, site: Site, account: Admin, version: GrantedStudy, 
 
 
 @router.post("/stall")
-def go_on(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def go_on(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     with site.database.write() as transaction:
         stalls.go_on(transaction, version.study_id, form.number("round"), form.get("do"), account.email)
     return redirect(request, f"/studies/{version.study.slug}/fieldwork")

@@ -8,7 +8,7 @@ from app.store import jobs, studies
 from app.store.jobs import Job
 from app.web.installation import Site
 from app.web.rendering import redirect, root
-from app.web.staff.access import Posted, Staff, may_see_work, page
+from app.web.staff.access import Posted, Staff, edits, may_see_work, page
 
 router = APIRouter(prefix="/jobs/{job_id:int}")
 
@@ -37,8 +37,8 @@ def show(request: Request, site: Site, job: GrantedJob) -> Response:
 
 @router.post("/cancel")
 def cancel(request: Request, site: Site, account: Staff, job: GrantedJob, form: Posted) -> Response:
-    if account.role != "admin" and job.account_id != account.id:
-        raise HTTPException(403, "Only an admin, or whoever started a job, can cancel it.")
+    if job.account_id != account.id and not edits(site, account, job.study_id):
+        raise HTTPException(403, "Only an admin, the study's editors or whoever started a job can cancel it.")
     with site.database.write() as transaction:
         jobs.cancel(transaction, job.id)
     return redirect(request, f"/jobs/{job.id}")

@@ -14,7 +14,7 @@ from app.tables.reader import read_table
 from app.tables.value_sets import COLUMNS, read_value_set
 from app.web.installation import Site
 from app.web.rendering import redirect
-from app.web.staff.access import Posted, Staff, page, visible_sets
+from app.web.staff.access import Posted, Staff, edits, page, visible_sets
 from app.web.staff.instruments import chosen_instrument, instrument_choices
 from app.web.staff.showing import ResultPage, add_result_routes, result_page
 from app.web.staff.sources import choices, published_set, saved_set, value_set_at
@@ -40,7 +40,7 @@ def add_from_file(request: Request, site: Site, account: Staff, form: Posted) ->
 @router.post("/library/saved/{set_id:int}/remove")
 def remove(request: Request, site: Site, account: Staff, set_id: int, form: Posted) -> Response:
     found = next((one for one in visible_sets(site, account) if one.id == set_id), None)
-    if found is None or (account.role != "admin" and found.account_id != account.id):
+    if found is None or (found.account_id != account.id and not edits(site, account, found.study_id)):
         raise HTTPException(404, "There is no such value set of yours.")
     with site.database.write() as transaction:
         saved_sets.remove(transaction, set_id)

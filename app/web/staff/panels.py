@@ -16,7 +16,7 @@ from app.tables.documents import validated
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
 from app.web.staff import reconciliation
-from app.web.staff.access import Admin, GrantedStudy, Posted, Submission, page, public_address
+from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, page, public_address
 
 router = APIRouter(prefix="/studies/{slug}")
 router.include_router(reconciliation.router)
@@ -67,7 +67,7 @@ def _page(
 
 
 @router.get("/panel")
-def show(request: Request, site: Site, account: Admin, version: GrantedStudy) -> Response:
+def show(request: Request, site: Site, account: Editor, version: GrantedStudy) -> Response:
     return _page(request, site, version)
 
 
@@ -79,7 +79,7 @@ def _typed(form: Submission, side: str) -> Json | None:
 
 @router.post("/panel")
 def change_signing(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
 ) -> Response:
     settings = {side: _typed(form, side) for side in _SIDES}
     if preset := PRESETS.get(form.get("preset")):
@@ -104,7 +104,7 @@ def change_signing(
 
 @router.post("/panel/secrets")
 def change_secrets(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
 ) -> Response:
     if not (secret := form.get("secret").strip()):
         return _page(request, site, version, 422, error="Give the secret for entry links.")
@@ -116,7 +116,7 @@ def change_secrets(
 
 
 @router.post("/panel/check")
-def check(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def check(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     """Posted, so that the link stays out of a proxy's log and the browser's history."""
     with site.database.read() as transaction:
         secret = studies.facts(transaction, version.study_id).panel_secret

@@ -17,7 +17,7 @@ from app.survey.study import Study
 from app.tables.documents import validated
 from app.web.installation import Site
 from app.web.rendering import redirect
-from app.web.staff.access import Admin, GrantedStudy, Posted, page
+from app.web.staff.access import Editor, GrantedStudy, Posted, page
 from app.web.staff.quota_form import UNITS, QuotaForm, offered_questions
 
 router = APIRouter(prefix="/studies/{slug}")
@@ -89,7 +89,7 @@ def _page(
 
 
 @router.get("/build/quotas")
-def show(request: Request, site: Site, account: Admin, version: GrantedStudy, quota: str = "") -> Response:
+def show(request: Request, site: Site, account: Editor, version: GrantedStudy, quota: str = "") -> Response:
     copy = drafts.working_copy(site.database, version)
     for data in copy.definition.get("quotas", []):
         if quota and data.get("id") == quota:
@@ -108,7 +108,7 @@ def _put(definition: Json, old_id: str | None, quotas: list[Quota]) -> None:
 
 
 @router.post("/build/quotas")
-def change(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def change(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     copy, revision = drafts.working_copy(site.database, version), form.number("revision") or 0
     study = _without_quotas(copy)
     grid = QuotaForm.read(form, study)

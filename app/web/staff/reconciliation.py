@@ -14,7 +14,7 @@ from app.tables.reader import read_table
 from app.tables.source import Source
 from app.tables.writers import chunks
 from app.web.installation import Installation, Site
-from app.web.staff.access import Admin, GrantedStudy, Posted, Submission, log_export, page
+from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, log_export, page
 from app.web.staff.files import attachment
 
 router = APIRouter(prefix="/panel")
@@ -30,12 +30,12 @@ def _overview(request: Request, site: Installation, version: Version, error: str
 
 
 @router.get("/people")
-def show(request: Request, site: Site, account: Admin, version: GrantedStudy) -> Response:
+def show(request: Request, site: Site, account: Editor, version: GrantedStudy) -> Response:
     return _overview(request, site, version)
 
 
 @router.get("/people.xlsx")
-def outcomes(site: Site, account: Admin, version: GrantedStudy) -> Response:
+def outcomes(site: Site, account: Editor, version: GrantedStudy) -> Response:
     """Not as CSV, in which a spreadsheet takes ids such as 007 or 5e10 for numbers."""
     sheet = reconcile(site.database, version).sheet(version.study)
     log_export(site, account, version.study.slug, "panel ids and their outcomes (private)")
@@ -44,7 +44,7 @@ def outcomes(site: Site, account: Admin, version: GrantedStudy) -> Response:
 
 @router.get("/lists/{name}.txt")
 def id_list(
-    site: Site, account: Admin, version: GrantedStudy, name: Literal["approve", "reject"]
+    site: Site, account: Editor, version: GrantedStudy, name: Literal["approve", "reject"]
 ) -> Response:
     ids = [outcome.panel_id for outcome in reconcile(site.database, version).proposed(name)]
     log_export(site, account, version.study.slug, f"panel ids to {name} (private)")
@@ -61,7 +61,7 @@ def _source(form: Submission) -> Source:
 
 
 @router.post("/compare")
-def compare(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def compare(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     id_names = (*ID_COLUMNS, *version.study.recruitment.parameters[:1])
     try:
         source = _source(form)

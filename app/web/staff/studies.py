@@ -20,7 +20,7 @@ from app.survey.study_templates import BLANK, TEMPLATES, from_template
 from app.tables.documents import validated, write_document
 from app.web.installation import Installation, Site, installation_of
 from app.web.rendering import redirect
-from app.web.staff.access import Admin, GrantedStudy, Posted, Staff, Submission, may_see, page
+from app.web.staff.access import Admin, Editor, GrantedStudy, Posted, Staff, Submission, may_see, page
 from app.web.staff.builder.meanings import import_or_ask
 from app.web.staff.files import attachment
 from app.web.staff.instrument_grid import Grid, instrument_faults
@@ -122,7 +122,7 @@ def export_study(version: GrantedStudy) -> Response:
 
 @router.post("/studies/{slug}/simulate")
 def simulate_people(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
 ) -> Response:
     remove_simulated(site.database, version)
     list(simulate(site.database, version, 100, seed=1, careless=0.1))

@@ -19,7 +19,7 @@ from app.tables.documents import validated
 from app.tables.reader import read_table
 from app.tables.writers import chunks
 from app.web.installation import Site, installation_of
-from app.web.staff.access import Admin, GrantedStudy, Posted, page
+from app.web.staff.access import Editor, GrantedStudy, Posted, page
 from app.web.staff.builder.meanings import ask_meanings
 from app.web.staff.files import attachment
 
@@ -51,12 +51,12 @@ def _page(
 
 
 @router.get("")
-def show(request: Request, account: Admin, version: GrantedStudy) -> Response:
+def show(request: Request, account: Editor, version: GrantedStudy) -> Response:
     return _page(request, installation_of(request), version)
 
 
 @router.get("/sheet.csv")
-def download(account: Admin, version: GrantedStudy) -> Response:
+def download(account: Editor, version: GrantedStudy) -> Response:
     return attachment(f"{version.study.slug}-texts.csv", chunks(translation_sheet(version.study), "csv"))
 
 
@@ -85,7 +85,7 @@ def _pass_to_working_copy(
 
 
 @router.post("")
-def upload(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def upload(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     try:
         changes, unmatched = read_changes(read_table(form.file("file"), COLUMNS), version.study)
         definition = version.study.model_dump()

@@ -15,14 +15,14 @@ from app.tables.table import Table
 from app.tables.writers import Format, chunks
 from app.web.installation import Site
 from app.web.rendering import redirect
-from app.web.staff.access import Admin, GrantedStudy, Posted, log_export, page, public_address
+from app.web.staff.access import Editor, GrantedStudy, Posted, log_export, page, public_address
 from app.web.staff.files import attachment
 
 router = APIRouter(prefix="/studies/{slug}")
 
 
 @router.get("/test/link")
-def show(request: Request, site: Site, account: Admin, version: GrantedStudy) -> Response:
+def show(request: Request, site: Site, account: Editor, version: GrantedStudy) -> Response:
     study_id = version.study_id
     with site.database.read() as transaction:
         code = test_links.code(transaction, study_id)
@@ -45,7 +45,7 @@ def show(request: Request, site: Site, account: Admin, version: GrantedStudy) ->
 
 @router.post("/test/link")
 def change_link(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
 ) -> Response:
     change = trying.revoke_link if form.get("do") == "revoke" else trying.make_link
     with site.database.write() as transaction:
@@ -62,7 +62,7 @@ def _moment(text: str) -> datetime:
 
 
 @router.post("/pilot/aside")
-def set_aside(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def set_aside(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     before = None if form.get("whom") == "all" else _moment(form.get("before"))
     with site.database.write() as transaction:
         pilot.set_aside(transaction, version, account.email, before)
@@ -70,7 +70,9 @@ def set_aside(request: Request, site: Site, account: Admin, version: GrantedStud
 
 
 @router.post("/pilot/back")
-def bring_back(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def bring_back(
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
+) -> Response:
     with site.database.write() as transaction:
         pilot.bring_back(transaction, version, account.email)
     return redirect(request, f"/studies/{version.study.slug}/test/link#pilot")
@@ -79,7 +81,7 @@ def bring_back(request: Request, site: Site, account: Admin, version: GrantedStu
 @router.get("/pilot/download")
 def download(
     site: Site,
-    account: Admin,
+    account: Editor,
     version: GrantedStudy,
     file: str = "",
     format: Format = "csv",

@@ -24,7 +24,17 @@ from app.tables.sheet import Sheet
 from app.tables.writers import chunks
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
-from app.web.staff.access import Admin, GrantedStudy, Posted, Submission, log_export, page, public_address
+from app.web.staff.access import (
+    Admin,
+    Editor,
+    GrantedStudy,
+    Posted,
+    Submission,
+    log_export,
+    may_see,
+    page,
+    public_address,
+)
 from app.web.staff.files import attachment
 
 router = APIRouter(prefix="/studies/{slug}")
@@ -73,7 +83,8 @@ def _page(
     with site.database.read() as transaction:
         first = first_wave(transaction, version) if study.follow_up else version
         shown = [version] if study.follow_up else waves.follow_ups(transaction, study.slug)
-        cards = [_card(transaction, first, wave) for wave in shown]
+        seen = [wave for wave in shown if may_see(transaction, request.state.account, wave.study_id)]
+        cards = [_card(transaction, first, wave) for wave in seen]
         copy, slug = drafts.read_copy(transaction, version.study_id), _free_slug(transaction, first)
     values: dict[str, Any] = FollowUp(first_wave=study.slug).model_dump() | {
         "slug": slug,
@@ -110,7 +121,7 @@ def _settings(form: Submission, first_wave: str) -> Json:
 
 
 @router.get("/waves")
-def show(request: Request, site: Site, account: Admin, version: GrantedStudy) -> Response:
+def show(request: Request, site: Site, account: Editor, version: GrantedStudy) -> Response:
     return _page(request, site, version)
 
 
@@ -131,7 +142,7 @@ def _require_follow_up(version: Version) -> None:
 
 @router.post("/waves/window")
 def change_window(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
 ) -> Response:
     _require_follow_up(version)
     try:
@@ -144,7 +155,7 @@ def change_window(
 
 
 @router.get("/waves/links.csv")
-def personal_links(request: Request, site: Site, account: Admin, version: GrantedStudy) -> Response:
+def personal_links(request: Request, site: Site, account: Editor, version: GrantedStudy) -> Response:
     _require_follow_up(version)
     with site.database.read() as transaction:
         invited = invitations(transaction, version)

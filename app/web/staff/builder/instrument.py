@@ -14,7 +14,7 @@ from app.survey.context import Json
 from app.tables.documents import validated
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
-from app.web.staff.access import Admin, GrantedStudy, Posted, Submission, page
+from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, page
 from app.web.staff.design_offers import design_offers
 from app.web.staff.instrument_grid import Grid, instrument_faults
 from app.web.staff.instruments import OWN, chosen_instrument, instrument_choices, own_instrument
@@ -64,7 +64,7 @@ def _page(
 
 
 @router.get("/build/instrument")
-def show(request: Request, site: Site, account: Admin, version: GrantedStudy) -> Response:
+def show(request: Request, site: Site, account: Editor, version: GrantedStudy) -> Response:
     copy = drafts.working_copy(site.database, version)
     return _page(request, site, account, copy, copy.definition["instrument"])
 
@@ -80,7 +80,7 @@ def _typed(form: Submission, grid: Grid, before: Json) -> Json:
 
 
 @router.post("/build/instrument")
-def save(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def save(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     copy = drafts.working_copy(site.database, version)
     grid = Grid.read(form, fixed=bool(form.get("fixed")))
     instrument = _typed(form, grid, copy.definition["instrument"])
@@ -131,7 +131,7 @@ def _declared_own(instrument: Json, name: str) -> Json:
 
 
 @router.post("/build/instrument/change")
-def change(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def change(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     copy, revision = drafts.working_copy(site.database, version), form.number("revision") or 0
     current = copy.definition["instrument"]
     try:

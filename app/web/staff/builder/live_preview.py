@@ -27,7 +27,7 @@ from app.web.headers import content_policy
 from app.web.installation import Installation, Site
 from app.web.participant.pages import show_page, task_page
 from app.web.rendering import render
-from app.web.staff.access import Admin, GrantedStudy
+from app.web.staff.access import Editor, GrantedStudy
 from app.web.staff.builder.gallery import needed_types
 from app.web.staff.builder.showable import showable
 
@@ -175,7 +175,7 @@ def _page(
 def preview(
     request: Request,
     site: Site,
-    account: Admin,
+    account: Editor,
     version: GrantedStudy,
     page: str = "",
     question: str = "",

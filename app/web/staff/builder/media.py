@@ -9,7 +9,7 @@ from app.fieldwork.media_formats import FORMAT_NAMES, MAX_MEGABYTES
 from app.survey.media import FORMATS
 from app.web.installation import Site
 from app.web.rendering import environment, root
-from app.web.staff.access import Admin, GrantedStudy, Posted
+from app.web.staff.access import Editor, GrantedStudy, Posted
 from app.web.staff.files import attachment
 
 router = APIRouter(prefix="/studies/{slug}")
@@ -29,7 +29,7 @@ environment.globals["media_kinds"] = {
 
 @router.post("/media/{kind}")
 def upload_file(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted, kind: str
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted, kind: str
 ) -> Response:
     """Stores the file and no more; the edit that names it follows from the form."""
     if kind not in MAX_MEGABYTES:
@@ -43,5 +43,5 @@ def upload_file(
 
 
 @router.get("/media/study.zip")
-def export_with_media(site: Site, account: Admin, version: GrantedStudy) -> Response:
+def export_with_media(site: Site, account: Editor, version: GrantedStudy) -> Response:
     return attachment(f"{version.study.slug}.zip", [packages.package(site.database, version)])

@@ -22,7 +22,7 @@ from app.survey.study import Study
 from app.tables.documents import validated
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
-from app.web.staff.access import Admin, GrantedStudy, Posted, Submission, page, public_address
+from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, admin_only, page, public_address
 from app.web.staff.builder.fault_links import fault_links
 from app.web.staff.builder.meanings import posted_meanings
 from app.web.staff.builder.oversights import oversights
@@ -96,12 +96,12 @@ def _publish_page(
 
 
 @router.get("/publish")
-def show_publish(request: Request, site: Site, account: Admin, version: GrantedStudy) -> Response:
+def show_publish(request: Request, site: Site, account: Editor, version: GrantedStudy) -> Response:
     return _publish_page(request, site, version)
 
 
 @router.post("/publish")
-def act(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def act(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     verb, _, which = form.get("do").partition(":")
     revision = form.number("revision") or 0
     target = f"/studies/{version.study.slug}/publish"
@@ -120,6 +120,7 @@ def act(request: Request, site: Site, account: Admin, version: GrantedStudy, for
             if which == "live":
                 target = f"/studies/{version.study.slug}/links"
         elif verb == "clone":
+            admin_only(account)
             copy = clone(site.database, version, link_name_from(form.get("slug")), account.email)
             target = f"/studies/{copy.study.slug}/build"
         else:
@@ -139,7 +140,7 @@ def _carried_study(form: Submission, version: Version) -> Study:
 
 @router.post("/publish/decided")
 def publish_decided(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
 ) -> Response:
     """Takes the answers to `ask_meanings`."""
     try:
@@ -209,14 +210,14 @@ def _history_page(
 
 @router.get("/history")
 def show_history(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, before: int = 0
+    request: Request, site: Site, account: Editor, version: GrantedStudy, before: int = 0
 ) -> Response:
     return _history_page(request, site, version, before)
 
 
 @router.post("/history")
 def restore_version(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
 ) -> Response:
     try:
         with site.database.read() as transaction:

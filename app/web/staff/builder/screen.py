@@ -11,7 +11,7 @@ from app.store.database import Database
 from app.store.studies import Version
 from app.survey.context import Json
 from app.web.installation import Site
-from app.web.staff.access import Admin, GrantedStudy, Posted, Submission, page
+from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, page
 from app.web.staff.builder import live_preview, saving
 from app.web.staff.builder.arranging import Arranger
 from app.web.staff.builder.items import Item, find, first_changed, key_of
@@ -34,14 +34,14 @@ _DONE = {
 
 
 @router.get("/build")
-def screen(request: Request, site: Site, account: Admin, version: GrantedStudy, item: str = "") -> Response:
+def screen(request: Request, site: Site, account: Editor, version: GrantedStudy, item: str = "") -> Response:
     panes = Panes(request, site, drafts.working_copy(site.database, version), item)
     return page(request, "builder/screen", version=version, state=panes.state(), **panes.drawn())
 
 
 @router.post("/build/settings")
 def save_settings(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
 ) -> Response:
     try:
         saved = saving.save(site.database, version, account.email, form)
@@ -101,7 +101,7 @@ def _act(database: Database, version: Version, who: str, form: Submission) -> tu
 
 
 @router.post("/build/outline")
-def act(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def act(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     try:
         copy, key, said = _act(site.database, version, account.email, form)
     except InputError as error:

@@ -20,7 +20,7 @@ from app.survey.translation_sheet import fault_in
 from app.survey.wording import texts
 from app.web.installation import Site
 from app.web.rendering import redirect
-from app.web.staff.access import Admin, GrantedStudy, Posted, Submission, page
+from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, page
 
 router = APIRouter(prefix="/studies/{slug}/build/translate")
 
@@ -89,7 +89,7 @@ def _back(request: Request, version: Version, language: str) -> Response:
 
 
 @router.get("")
-def show(request: Request, site: Site, account: Admin, version: GrantedStudy, lang: str = "") -> Response:
+def show(request: Request, site: Site, account: Editor, version: GrantedStudy, lang: str = "") -> Response:
     return _page(request, site, version, lang)
 
 
@@ -104,7 +104,7 @@ def _entry(definition: Json, version: Version, form: Submission) -> Entry:
 
 
 @router.post("/text")
-def save_text(request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted) -> Response:
+def save_text(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
     language, words = form.get("lang"), form.get("words").strip()
     answer: Json = {}
 
@@ -146,7 +146,7 @@ def _change_language(definition: Json, language: str, action: str) -> None:
 
 @router.post("/language")
 def change_language(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
 ) -> Response:
     try:
         language, action = known_language(form.get("lang")), form.get("do")
