@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, delete, func, insert, or_, select, update
 
+from app.store import ledger
 from app.store.database import Transaction
 from app.store.schema import accounts, credentials, grants, now, sign_in_attempts
 
@@ -26,6 +27,8 @@ class Credential(NamedTuple):
     purpose: Purpose
     name: str
     created_at: datetime
+    expires_at: datetime | None = None
+    last_used_at: datetime | None = None
 
 
 _FIELDS = [accounts.c[name] for name in Account._fields]
@@ -62,11 +65,27 @@ def listed(transaction: Transaction) -> list[Account]:
 
 def change(transaction: Transaction, account_id: int, **values: str) -> None:
     transaction.execute(update(accounts).filter_by(id=account_id).values(**values))
+    ledger.record_change(transaction, account_id, *values)
 
 
 def totp_secret(transaction: Transaction, account_id: int) -> str:
     """Empty if the account has no second factor."""
     return transaction.scalar(select(accounts.c.totp_secret).filter_by(id=account_id)) or ""
+
+
+def set_totp(transaction: Transaction, account_id: int, secret: str, step: int) -> None:
+    transaction.execute(update(accounts).filter_by(id=account_id).values(totp_secret=secret, totp_step=step))
+
+
+def clear_totp(transaction: Transaction, account_id: int) -> None:
+    set_totp(transaction, account_id, "", 0)
+    revoke_all(transaction, account_id, "recovery", "second_factor")
+
+
+def advance_totp(transaction: Transaction, account_id: int, step: int) -> bool:
+    """False if a code of this time step, or of a later one, has been accepted."""
+    unused = update(accounts).where(accounts.c.id == account_id, accounts.c.totp_step < step)
+    return transaction.execute(unused.values(totp_step=step)).rowcount == 1
 
 
 def granted(transaction: Transaction, account_id: int) -> set[int]:
@@ -77,6 +96,7 @@ def grant(transaction: Transaction, account_id: int, study_ids: Collection[int])
     transaction.execute(delete(grants).filter_by(account_id=account_id))
     for study_id in study_ids:
         transaction.execute(insert(grants).values(account_id=account_id, study_id=study_id))
+    ledger.record(transaction, "rights", account_id)
 
 
 def note_attempt(transaction: Transaction, email_hash: str, window: timedelta, most: int) -> bool:
@@ -114,10 +134,26 @@ def is_valid(transaction: Transaction, token_hash: str, purpose: Purpose) -> boo
     return transaction.scalar(select(credentials.c.id).where(_valid(token_hash, purpose))) is not None
 
 
+def last_used(transaction: Transaction, token_hash: str) -> datetime | None:
+    return transaction.scalar(select(credentials.c.last_used_at).filter_by(token_hash=token_hash))
+
+
+def note_use(transaction: Transaction, token_hash: str) -> None:
+    transaction.execute(update(credentials).filter_by(token_hash=token_hash).values(last_used_at=now()))
+
+
+def take(transaction: Transaction, token_hash: str, purpose: Purpose, account_id: int) -> bool:
+    """Uses a credential up. Of several who try at once, one gets True."""
+    owned = delete(credentials).where(_valid(token_hash, purpose), credentials.c.account_id == account_id)
+    return transaction.execute(owned).rowcount == 1
+
+
 def revoke(transaction: Transaction, token_hash: str) -> None:
+    ledger.record_where(transaction, "credential", credentials.c.token_hash == token_hash)
     transaction.execute(delete(credentials).where(credentials.c.token_hash == token_hash))
 
 
 def revoke_all(transaction: Transaction, account_id: int | None, *purposes: Purpose) -> None:
     owned = credentials.c.account_id == account_id
+    ledger.record_where(transaction, "credential", owned, credentials.c.purpose.in_(purposes))
     transaction.execute(delete(credentials).where(owned, credentials.c.purpose.in_(purposes)))

@@ -42,6 +42,7 @@ from app.web.staff import (
     retest,
     second_factor,
     sign_in,
+    single_sign_on,
     studies,
     targets,
     team,
@@ -85,6 +86,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.include_router(public.router)
     for staff in (
         sign_in,
+        single_sign_on,
         second_factor,
         studies,
         results,

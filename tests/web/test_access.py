@@ -17,11 +17,14 @@ STUDY = r"/studies/\{slug\}"
 RESULT = r"(/(charts/.*|downloads/.*|scoring.*|report.html|archive.zip|calculator|people|person.*))?"
 RULES = {
     "anyone": [
+        r"(GET|POST) /sign-in/code",
         r"GET /(healthz|readyz|metrics|api/docs|api/openapi.json)?",
+        r"GET /sign-in/sso(/back)?",
         r"(GET|POST) /(sign-in|setup/.*|password/.*)",
         r"\w+ /s/\{slug\}(/new|/logo|/embed.js|/media/.*|/(test|wave)/.*|/p/.*)?",
     ],
     "staff": [
+        r"(GET|POST) /account/(second-factor|presence)",
         r"GET /(studies|account|library|uploads)",
         r"POST /(sign-out|account|library|uploads)",
         rf"GET /(compare|anchor|library/published/\{{instrument\}}/\{{country\}}){RESULT}",
@@ -38,18 +41,24 @@ RULES = {
         r"GET /jobs/\{job_id\}",
         r"GET /api/v1/(studies|fits|library/saved)/.*",
     ],
-    "admin": [
+    "editor": [
         rf"(GET|POST) {STUDY}/(edit|links|translations|participants|build|publish|history|media)(/.*)?",
-        rf"(GET|POST) {STUDY}/(manage|stall|test|pilot|panel|waves|targets)(/.*)?",
+        rf"(GET|POST) {STUDY}/(manage(?!/delete)|stall|test|pilot|panel|targets)(/.*)?",
+        rf"GET {STUDY}/waves(/.*)?",
+        rf"POST {STUDY}/waves/window",
         rf"POST {STUDY}/(simulate|designs/.*)",
         rf"GET {STUDY}/designs/first-task",
-        r"(GET|POST) /(new-study|team(/.*)?|audit(/.*)?)",
         r"POST /(jobs/\{job_id\}/cancel|library/saved/\{set_id\}/remove)",  # or whoever made it
-        r"\w+ (/api/v1)?/uploads/\{upload_id\}.*",  # likewise
+    ],
+    "admin": [
+        rf"POST {STUDY}/(waves|manage/delete)",
+        r"(GET|POST) /(new-study|team(/.*)?|audit(/.*)?)",
+        r"\w+ (/api/v1)?/uploads/\{upload_id\}.*",  # or whoever made it
     ],
 }
-ADMITTED = {"anyone": 0, "staff": 2, "granted": 3, "admin": 4}
+ADMITTED = {"anyone": 0, "staff": 2, "granted": 4, "editor": 6, "admin": 7}
 """The first of the visitors, in the order below, whom the rule lets in."""
+EDITORS = (3, 5, 6)
 VALUES = {
     "slug": "test",
     "instrument": "eq-5d-5l",
@@ -84,6 +93,7 @@ def refused(response):
 
 def test_every_route_admits_exactly_whom_its_rule_says(admin, client, add_study, database):
     version = add_study(from_template("triplet", slug="test"))
+    add_study(from_template("opuf", slug="other"))
     list(simulate(database, version, 2, seed=1))
     with database.write() as transaction:
         jobs.add(transaction, "design", "A job", {}, version.study_id, 1)
@@ -95,7 +105,10 @@ def test_every_route_admits_exactly_whom_its_rule_says(admin, client, add_study,
         Staff(client.app),
         participant,
         colleague(admin, "a@example.org"),
+        colleague(admin, "editor-of-another@example.org", edits=["other"]),
         colleague(admin, "b@example.org", "test"),
+        colleague(admin, "reader-here-editor-there@example.org", "test", edits=["other"]),
+        colleague(admin, "editor@example.org", edits=["test"]),
         admin,
     ]
     tokens = [visitor.csrf for visitor in visitors]
@@ -110,6 +123,14 @@ def test_every_route_admits_exactly_whom_its_rule_says(admin, client, add_study,
             re.sub(r"\{(\w+)\}", lambda name: VALUES.get(name[1], "1"), path),
         )
         for rank, (visitor, csrf) in enumerate(zip(visitors, tokens, strict=True)):
+            if rank > first and rank in EDITORS:
+                continue  # an editor may do all that a researcher may, and these pages are slow
+            if path == "/library/saved/{set_id}/remove" and rank > first:  # the editor has removed the first
+                with database.write() as transaction:
+                    again = saved_sets.add(
+                        transaction, published_value_set("eq-5d-5l/england"), version.study_id, 1
+                    )
+                address = f"/library/saved/{again}/remove"
             if method == "POST" and first and rank >= first:
                 assert visitor.post(address, data={"csrf": "stale"}).status_code == 403, path
             if path == "/studies/{slug}/simulate" and rank >= first:

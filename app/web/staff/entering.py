@@ -6,13 +6,28 @@ from urllib.parse import urlencode
 
 from fastapi import Request, Response
 
-from app.fieldwork import accounts
-from app.store.accounts import Account
+from app.fieldwork import accounts, throttle
+from app.fieldwork.tokens import sign
+from app.store.accounts import Account, by_email
 from app.web.installation import Installation
 from app.web.rendering import redirect, root
 from app.web.staff.access import COOKIE
 
 PENDING_COOKIE = "qalibrate_second_factor"
+DEVICE_LIFE = timedelta(days=365)
+
+
+def _device_cookie(site: Installation, email: str) -> str:
+    """One for each account, since colleagues may share a browser."""
+    return "qalibrate_device_" + sign(site.key, f"device cookie/{email}")[:8]
+
+
+def origin(request: Request, site: Installation, email: str) -> throttle.Origin:
+    email = accounts.address(email)
+    with site.database.read() as transaction:
+        account = by_email(transaction, email)
+    device = request.cookies.get(_device_cookie(site, email), "")
+    return throttle.origin_of(site.key, account, request.client.host if request.client else "", device)
 
 
 def set_cookie(
@@ -38,6 +53,8 @@ def enter(request: Request, site: Installation, token: str, target: str = "") ->
         return response
     response = redirect(request, target)
     set_cookie(request, response, COOKIE, token)
+    device = throttle.new_device(site.key, account)
+    set_cookie(request, response, _device_cookie(site, account.email), device, DEVICE_LIFE)
     return response
 
 

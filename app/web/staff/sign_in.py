@@ -1,15 +1,15 @@
 """The first admin, signing in and out, and choosing a password."""
 
-import re
 from collections.abc import Callable
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from app.errors import InputError
 from app.fieldwork import accounts
-from app.web.installation import Site
+from app.web.installation import Site, installation_of
 from app.web.rendering import redirect, render, root
-from app.web.staff.access import COOKIE, OpenForm, Posted, Submission
+from app.web.staff.access import COOKIE, OpenForm, Posted, Staff, Submission
+from app.web.staff.entering import enter, origin
 
 router = APIRouter()
 
@@ -24,13 +24,7 @@ def _enter(request: Request, purpose: str, form: Submission, attempt: Callable[[
         token = attempt()
     except InputError as error:
         return _form(request, purpose, form.get("email"), str(error))
-    target = request.query_params.get("next", "")
-    response = redirect(request, target if re.fullmatch(r"/\w[^\\\s]*", target) else "/studies")
-    secure = request.url.scheme == "https"
-    response.set_cookie(
-        COOKIE, token, path=root(request) or "/", secure=secure, httponly=True, samesite="lax"
-    )
-    return response
+    return enter(request, installation_of(request), token, request.query_params.get("next", ""))
 
 
 @router.get("/setup/{token}")
@@ -58,7 +52,18 @@ def sign_in_page(request: Request) -> Response:
 @router.post("/sign-in")
 def sign_in(request: Request, site: Site, form: OpenForm) -> Response:
     email, password = form.get("email"), form.get("password")
-    return _enter(request, "sign_in", form, lambda: accounts.sign_in(site.database, email, password))
+    return _enter(
+        request,
+        "sign_in",
+        form,
+        lambda: accounts.sign_in(site.database, email, password, origin(request, site, email)),
+    )
+
+
+@router.get("/account/presence")
+def presence(request: Request, account: Staff) -> dict[str, str]:
+    """Asked by a page in which someone is typing, which keeps their sign-in alive."""
+    return {"account": account.email, "csrf": request.state.csrf}
 
 
 @router.post("/sign-out")
