@@ -1,6 +1,5 @@
 """`qalibrate backup` and `qalibrate restore`."""
 
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -11,43 +10,48 @@ from app.errors import InputError
 from app.settings import Settings
 
 
-def _summary(counts: dict[str, int]) -> str:
-    return ", ".join(
-        f"{counts[name]:,} {name}" for name in ("studies", "participants", "answers", "accounts")
-    )
-
-
 def backup(file: Annotated[Path, typer.Argument(help="Where to write it, such as backup.db.")]) -> None:
     """Copy the whole installation into one file, while it runs. The file holds answers and keys: guard it."""
-    from app.store.backup import back_up
+    from app.store.backup import back_up, note, summary
 
     check_outputs(Path(Settings().data_place), file)
     with open_database(create=False) as database:
-        print(f"Saved {_summary(back_up(database, file))} to {file}")
+        counts = back_up(database, file)
+        print(f"Saved {summary(counts)} to {file}")
+        note(database, "command line", file, counts)
 
 
 def restore(
     file: Annotated[Path, typer.Argument(help="A file from `qalibrate backup`.")],
     replace: Annotated[
-        bool, typer.Option(help="Replace an installation that is in use, after backing it up.")
+        bool, typer.Option(help="Replace an installation that is in use or damaged, after setting it aside.")
     ] = False,
+    ledger: Annotated[
+        list[Path] | None, typer.Option(help="Also apply another machine's ledger of removals. Repeatable.")
+    ] = None,
+    admin: Annotated[str | None, typer.Option(help="Make this address an admin, if none is left.")] = None,
 ) -> None:
     """Load a backup into SQLite or PostgreSQL. Running servers pause, then serve the restored data."""
-    from app.store import backup
+    from app.analysis.jobs import restoring
+    from app.fieldwork.accounts import address
+    from app.store import backup, damage
 
-    settings = Settings()
+    settings, last_ids = Settings(), {}
+    admin = admin and address(admin)
+    brought = [entry for path in ledger or () for entry in restoring.read_ledger(path, print, given=True)]
+    place = Path(settings.data_place)
+    if settings.database.startswith("sqlite") and damage.is_damaged(place, thorough=True):
+        if not replace:
+            raise InputError(f"the database {place} is damaged; add --replace to set it aside")
+        backup.verify(file)
+        last_ids, kept = damage.last_ids(place), damage.set_aside(place)
+        print(f"Set aside the damaged database, whole, as {kept}\n{restoring.fate(kept.parent, settings)}")
+        if not last_ids:
+            print("Respondent numbers that were given out after the backup may be given out again.")
     with open_database(settings) as database:
         if backup.in_use(database) and not replace:
             raise InputError(
                 f"{settings.data_place} has accounts or participants; add --replace to set them aside"
             )
-
-        def keep_what_is_there() -> None:
-            if backup.in_use(database):
-                kept = file.with_name(f"before-restore-{datetime.now(UTC):%Y%m%d-%H%M%S}.db")
-                print(f"Set aside {_summary(backup.back_up(database, kept))} in {kept}")
-
-        print(
-            f"Restored {_summary(backup.restore(database, file, keep_what_is_there))} to "
-            f"{settings.data_place}"
-        )
+        backup.reserve_ids(database, last_ids)
+        restoring.restore(database, settings, file, print, brought if ledger else None, admin)

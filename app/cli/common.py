@@ -127,6 +127,7 @@ def check_outputs(source: Path, *outputs: Path | None) -> None:
 @contextmanager
 def open_database(settings: Settings | None = None, *, create: bool = True) -> Iterator["Database"]:
     """The installation's database, in this release's format."""
+    from app.store.damage import refuse_if_damaged
     from app.store.database import Database
     from app.store.migrate import migrate
 
@@ -134,6 +135,7 @@ def open_database(settings: Settings | None = None, *, create: bool = True) -> I
     in_file = settings.database.startswith("sqlite:///")
     if in_file:
         check_data_folder(Path(settings.data_place))
+        refuse_if_damaged(Path(settings.data_place))
     if in_file and not Path(settings.data_place).exists():
         if not create:
             raise InputError(

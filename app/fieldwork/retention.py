@@ -7,9 +7,10 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from app.errors import InputError
-from app.store import audit, erasure, participants, studies
+from app.store import audit, erasure, ledger, participants, studies
 from app.store.database import Database, Transaction
 from app.store.erasure import DROPPED, Retention
+from app.store.participants import Participant
 from app.store.schema import now
 from app.store.scrub import ask_for_scrub
 from app.store.studies import Version
@@ -125,19 +126,24 @@ def _drop_some(database: Database, study_id: int, numbers: list[int]) -> int:
         still = set(due(transaction, study_id, erasure.retention_of(transaction, study_id)).identified)
         if not (people := participants.by_ids(transaction, still.intersection(numbers))):
             return 0
-        dropped = private_answers(transaction, study_id).dropped
-        for person in people:
-            # In another version, the same name may belong to a question that is not private.
-            own = _private_columns(studies.version(transaction, person.version_id).study)
-            _blank(transaction, person.id, {f"q_{name}" for name in own if name in dropped})
-            entry = {name: value for name, value in person.entry.items() if name not in _IDENTIFIERS}
-            participants.change(
-                transaction, person.id, entry=entry | {DROPPED: person.updated_at.isoformat()}
-            )
+        drop_from(transaction, study_id, people)
         slug = studies.current(transaction, study_id).study.slug
         audit.add(transaction, WHO, "retention", slug, f"Identifiers dropped; participants: {len(people)}")
         ask_for_scrub(transaction)
     return len(people)
+
+
+def drop_from(transaction: Transaction, study_id: int, people: Collection[Participant]) -> None:
+    ledger.record(transaction, "identifiers", *(person.id for person in people))
+    dropped = private_answers(transaction, study_id).dropped
+    for person in people:
+        # In another version, the same name may belong to a question that is not private.
+        own = _private_columns(studies.version(transaction, person.version_id).study)
+        _blank(transaction, person.id, {f"q_{name}" for name in own if name in dropped})
+        entry = {name: value for name, value in person.entry.items() if name not in _IDENTIFIERS}
+        participants.change(
+            transaction, person.id, entry=entry | {DROPPED: person.updated_at.isoformat()}
+        )
 
 
 def _blank(transaction: Transaction, participant_id: int, fields: Collection[str]) -> None:

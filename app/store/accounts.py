@@ -75,6 +75,7 @@ def totp_secret(transaction: Transaction, account_id: int) -> str:
 
 def set_totp(transaction: Transaction, account_id: int, secret: str, step: int) -> None:
     transaction.execute(update(accounts).filter_by(id=account_id).values(totp_secret=secret, totp_step=step))
+    ledger.record(transaction, "second_factor", account_id)
 
 
 def clear_totp(transaction: Transaction, account_id: int) -> None:
@@ -144,7 +145,9 @@ def note_use(transaction: Transaction, token_hash: str) -> None:
 
 def take(transaction: Transaction, token_hash: str, purpose: Purpose, account_id: int) -> bool:
     """Uses a credential up. Of several who try at once, one gets True."""
-    owned = delete(credentials).where(_valid(token_hash, purpose), credentials.c.account_id == account_id)
+    own = _valid(token_hash, purpose) & (credentials.c.account_id == account_id)
+    ledger.record_where(transaction, "credential", own)
+    owned = delete(credentials).where(own)
     return transaction.execute(owned).rowcount == 1
 
 

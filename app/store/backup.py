@@ -15,12 +15,17 @@ from secrets import token_hex
 from sqlalchemy import Table, delete, exc, func, insert, inspect, select, text
 
 from app.errors import InputError
+from app.store import audit, chores
 from app.store.database import Database, Transaction, Unavailable
+from app.store.ledger_file import flush
 from app.store.migrate import migrate
 from app.store.schema import accounts, answers, media, metadata, participants, secrets
 
 WATCH_SECONDS = 1.0
 """How often servers look at the generation."""
+
+UNFINISHED = "unfinished-backup-"
+"""Begins the name of the folder in which a backup is written."""
 
 _GENERATION, _RESTORING = "generation", "restoring"
 _LONGEST_PAUSE_SECONDS = 1800  # after which a restore is taken to have been killed
@@ -68,6 +73,13 @@ def _set_last_id(transaction: Transaction, table: Table, last: int) -> None:
         transaction.execute(text("SELECT setval(pg_get_serial_sequence(:name, 'id'), :last)"), values)
 
 
+def reserve_ids(database: Database, last_ids: dict[str, int]) -> None:
+    """So that a new database does not give out the numbers that a lost one did."""
+    with database.write() as transaction:
+        for name in last_ids.keys() & metadata.tables.keys():
+            _set_last_id(transaction, metadata.tables[name], last_ids[name])
+
+
 def _batches(source: Transaction, table: Table) -> Iterator[list[dict[str, object]]]:
     """By id, so that memory stays flat. Rows that hold whole files go one at a time."""
     size, after = 1 if table.name in ("jobs", "uploads", "saved_sets") else 5000, 0
@@ -101,25 +113,59 @@ def _copy(source: Transaction, target: Transaction) -> dict[str, int]:
         # A number that was in a download is never given to someone else.
         if "id" in table.c and (last := max(_last_id(source, table), _last_id(target, table))):
             _set_last_id(target, table, last)
-    target.execute(delete(secrets).where(_MARKS))
+    counts[secrets.name] -= target.execute(delete(secrets).where(_MARKS)).rowcount
     return counts
 
 
 def back_up(database: Database, path: Path) -> dict[str, int]:
-    """Gives each table's number of rows. An earlier file at the path stays until the new one is whole."""
+    """Gives each table's number of rows. An earlier file at the path stays until the new one is verified."""
     try:
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        with tempfile.TemporaryDirectory(prefix=UNFINISHED, dir=path.parent) as folder:
             with closing(Database(f"sqlite:///{folder}/backup.db")) as copy:
                 migrate(copy)
                 with _snapshot(database) as source, copy.write() as target:
                     counts = _copy(source, target)
                 with copy.read() as connection:
                     connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
-            Path(folder, "backup.db").chmod(0o600)
-            Path(folder, "backup.db").replace(path)
+            written = Path(folder, "backup.db")
+            if not _holds(written, counts):
+                raise InputError(f"{path}: the copy did not read back as it was written; check the disk")
+            written.chmod(0o600)
+            flush(written)
+            written.replace(path)
+            flush(path.parent)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    except Unavailable as error:
+        if "disk is full" not in str(error):
+            raise
+        raise InputError(f"{path}: cannot be written: the disk is full") from None
     return counts
+
+
+def _holds(path: Path, counts: dict[str, int]) -> bool:
+    """Opens the finished file afresh, checks every page and index, and counts its rows."""
+    try:
+        with closing(Database(f"sqlite:///{path}")) as copy, copy.read() as transaction:
+            return transaction.exec_driver_sql("PRAGMA integrity_check").scalar() == "ok" and all(
+                transaction.scalar(select(func.count()).select_from(table)) == counts[name]
+                for name, table in metadata.tables.items()
+            )
+    except (exc.DatabaseError, Unavailable):
+        return False
+
+
+def summary(counts: dict[str, int]) -> str:
+    return ", ".join(
+        f"{counts[name]:,} {name}" for name in ("studies", "participants", "answers", "accounts")
+    )
+
+
+def note(database: Database, who: str, path: Path, counts: dict[str, int]) -> None:
+    """That a good backup was made."""
+    with database.write() as transaction:
+        chores.mark_done(transaction, "backup")
+        audit.add(transaction, who, "backup", path.name, summary(counts))
 
 
 def in_use(database: Database) -> bool:
@@ -150,8 +196,22 @@ def _opened(path: Path) -> Iterator[Database]:
         yield copy
 
 
-def restore(database: Database, path: Path, before: Callable[[], None] = lambda: None) -> dict[str, int]:
-    """Replaces everything, all or nothing. `before` runs once the servers have paused."""
+def verify(path: Path) -> None:
+    """Refuses a file that could not be restored."""
+    with _opened(path):
+        pass
+
+
+def restore(
+    database: Database,
+    path: Path,
+    before: Callable[[], None] = lambda: None,
+    amend: Callable[[Database], None] = lambda copy: None,
+) -> dict[str, int]:
+    """Replaces everything, all or nothing. `before` runs once the servers have paused.
+
+    `amend` then changes a copy of the backup, so that what it removes never reaches the installation.
+    """
     with _opened(path) as copy:
         with database.write() as transaction:
             transaction.execute(delete(secrets).filter_by(name=_RESTORING))
@@ -159,6 +219,7 @@ def restore(database: Database, path: Path, before: Callable[[], None] = lambda:
         try:
             time.sleep(2.5 * WATCH_SECONDS)
             before()
+            amend(copy)
             with _snapshot(copy) as source, database.write() as target:
                 counts = _copy(source, target)
                 target.execute(insert(secrets).values(name=_GENERATION, value=token_hex(8)))

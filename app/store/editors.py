@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from sqlalchemy import select, update
 
+from app.store import ledger
 from app.store.database import Transaction
 from app.store.schema import grants
 
@@ -16,3 +17,4 @@ def appoint(transaction: Transaction, account_id: int, study_ids: Collection[int
     """The studies must be granted already."""
     own = update(grants).filter_by(account_id=account_id)
     transaction.execute(own.where(grants.c.study_id.in_(list(study_ids))).values(may_edit=True))
+    ledger.record(transaction, "rights", account_id)

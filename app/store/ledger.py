@@ -7,6 +7,7 @@ Entries go to a file, which outlives the database, and to a table. The table gat
 machine, and in a backup it tells which removals that backup already reflects.
 """
 
+import hmac
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -17,7 +18,7 @@ from pathlib import Path
 from secrets import token_hex
 from typing import Literal
 
-from sqlalchemy import Column, ColumnElement, event, insert, select
+from sqlalchemy import Column, ColumnElement, event, func, insert, select
 
 from app.settings import Settings
 from app.store import ledger_file
@@ -25,12 +26,14 @@ from app.store.database import Database, Transaction, lock
 from app.store.ledger_file import Removal
 from app.store.schema import (
     accounts,
+    audit,
     credentials,
     grants,
     now,
     participants,
     removals,
     saved_sets,
+    secrets,
     studies,
     uploads,
 )
@@ -93,7 +96,7 @@ def record_where(transaction: Transaction, kind: Kind, *where: ColumnElement[boo
 
 def record_change(transaction: Transaction, account_id: int, *columns: str) -> None:
     """After these columns of an account have changed."""
-    kinds: dict[str, Kind] = {"role": "rights", "password_hash": "password", "totp_secret": "second_factor"}
+    kinds: dict[str, Kind] = {"role": "rights", "password_hash": "password"}
     for column in kinds.keys() & columns:
         record(transaction, kinds[column], account_id)
 
@@ -112,6 +115,10 @@ def _enter(transaction: Transaction, kind: Kind, found: dict[str, int]) -> None:
         Removal(token_hex(12), now(), kind, row, _rights(transaction, number) if kind == "rights" else {})
         for row, number in found.items()
     ]
+    _keep(transaction, entries)
+
+
+def _keep(transaction: Transaction, entries: Sequence[Removal]) -> None:
     if not entries:
         return
     mirror(transaction, entries)
@@ -146,6 +153,26 @@ def replaying() -> Iterator[None]:
         _replaying.reset(token)
 
 
+def study_name(transaction: Transaction, slug: str) -> str:
+    """Names a study of this installation whose row is gone."""
+    key = transaction.scalar(select(secrets.c.value).filter_by(name="signing")) or token_hex()
+    return hmac.new(key.encode(), f"ledger/{slug}".encode(), "sha256").hexdigest()[:32]
+
+
+def _seed_studies(transaction: Transaction) -> None:
+    known = set(transaction.scalars(select(removals.c.at).filter_by(kind="study_name")))
+    # Since the ledger began, deletions are entered by their rows, which is surer than a name.
+    began = transaction.scalar(select(func.min(removals.c.at)).where(removals.c.kind != "study_name"))
+    earlier = (audit.c.action == "delete") & (audit.c.at < (began or now()))
+    deleted = transaction.execute(select(audit.c.at, audit.c.subject).where(earlier)).all()
+    entries = [
+        Removal(token_hex(12), at, "study_name", study_name(transaction, slug), {})
+        for at, slug in deleted
+        if at not in known
+    ]
+    _keep(transaction, entries)
+
+
 def seed(database: Database) -> None:
     """Enters the removals that the database shows and the ledger lacks, such as an earlier release's."""
     shown: dict[Kind, ColumnElement[bool]] = {
@@ -155,6 +182,7 @@ def seed(database: Database) -> None:
     }
     with database.write() as transaction:
         lock(transaction, "ledger")
+        _seed_studies(transaction)
         for kind, where in shown.items():
             known = set(transaction.scalars(select(removals.c.row).filter_by(kind=kind)))
             found = rows(transaction, kind, where)

@@ -10,6 +10,7 @@ from sqlalchemy import delete, insert, select
 from app.health.instrument import Instrument
 from app.health.notices import Notice
 from app.health.value_set import ValueSet
+from app.store import ledger
 from app.store.database import Transaction
 from app.store.schema import saved_sets
 
@@ -87,4 +88,5 @@ def origin_of(transaction: Transaction, set_id: int) -> Origin:
 
 
 def remove(transaction: Transaction, set_id: int) -> None:
+    ledger.record(transaction, "saved_set", set_id)
     transaction.execute(delete(saved_sets).filter_by(id=set_id))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Row, delete, insert, select, update
 
 from app.health.instrument import Instrument
+from app.store import ledger
 from app.store.database import Transaction
 from app.store.schema import uploads
 from app.tables.mapping.model import FileMapping
@@ -82,4 +83,5 @@ def save_mapping(transaction: Transaction, upload: Upload) -> None:
 
 
 def remove(transaction: Transaction, upload_id: int) -> None:
+    ledger.record(transaction, "upload", upload_id)
     transaction.execute(delete(uploads).filter_by(id=upload_id))

@@ -32,7 +32,12 @@ def contents(database):
             t.name: transaction.execute(select(t).order_by(*t.primary_key)).all()
             for t in metadata.sorted_tables
         }
-    return found | {"secrets": [row for row in found["secrets"] if row.name != "generation"]}
+    # Without what backing up and restoring themselves note.
+    return found | {
+        "secrets": [row for row in found["secrets"] if row.name != "generation"],
+        "audit": [row for row in found["audit"] if row.action not in ("backup", "restore")],
+        "chores": [row for row in found["chores"] if row.name != "backup"],
+    }
 
 
 @pytest.fixture

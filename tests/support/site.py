@@ -18,10 +18,12 @@ from tests.support.studies import launch
 
 
 @pytest.fixture
-def settings(request, tmp_path):
+def settings(request, tmp_path, monkeypatch):
     """SQLite, or PostgreSQL in the second run of a test marked with `on_both_databases`."""
     postgres = getattr(request, "param", "sqlite") == "postgresql"
     url = request.getfixturevalue("postgres_url") if postgres else None
+    if postgres:  # where its ledger of removals goes
+        monkeypatch.setenv("QALIBRATE_DATA_DIR", str(tmp_path / "data"))
     return Settings(data_dir=tmp_path / "data", database_url=url)
 
 
