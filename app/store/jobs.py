@@ -84,7 +84,10 @@ def being_run(transaction: Transaction) -> set[int]:
 
 
 def claim(transaction: Transaction, lease: timedelta) -> Job | None:
-    message = f"Its worker stopped {MOST_ATTEMPTS} times while running it, perhaps for lack of memory."
+    message = (
+        f"Its worker stopped {MOST_ATTEMPTS} times while running it, perhaps for lack of memory, "
+        "or lost the database. Nothing of it was stored, so it is safe to start it again."
+    )
     hopeless = update(jobs).where(_available(), jobs.c.attempt >= MOST_ATTEMPTS)
     transaction.execute(hopeless.values(state="failed", message=message, input=None))
     oldest = (
