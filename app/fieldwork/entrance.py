@@ -36,6 +36,10 @@ def link_code(key: bytes, version: Version, kind: str, name: str) -> str:
     return f"{name}.{sign(key, f'{kind}/{version.study_id}/{name}')}"
 
 
+def invitation_token(key: bytes, version: Version, number: str) -> str:
+    return sign(key, f"invited/{version.study_id}/{number}")
+
+
 def query_signature(secret: str, query: str) -> str:
     return Signature().of(secret, query)
 
@@ -65,7 +69,7 @@ def admit(key: bytes, version: Version, query: str, panel_secret: str, address: 
                     Message("This link is damaged. Please open it again from your invitation."),
                     f"Its {kind} code is incomplete, or was made for another study.",
                 )
-            personal = sign(key, f"invited/{version.study_id}/{name}")
+            personal = invitation_token(key, version, name)
             return personal if kind == "invitation" else new_token(), entry | {kind: name}
     if recruitment.access == "invitation":
         raise Refused(Message("This survey is by invitation. Please use the link that you were sent."))

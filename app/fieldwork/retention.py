@@ -124,26 +124,28 @@ def _drop_some(database: Database, study_id: int, numbers: list[int]) -> int:
             erasure.lock_person(transaction, number)
         # Asked again, since they may have answered, or an admin may have changed the period.
         still = set(due(transaction, study_id, erasure.retention_of(transaction, study_id)).identified)
-        if not (people := participants.by_ids(transaction, still.intersection(numbers))):
-            return 0
-        drop_from(transaction, study_id, people)
-        slug = studies.current(transaction, study_id).study.slug
-        audit.add(transaction, WHO, "retention", slug, f"Identifiers dropped; participants: {len(people)}")
-        ask_for_scrub(transaction)
+        people = participants.by_ids(transaction, still.intersection(numbers))
+        drop_from(transaction, people, WHO)
     return len(people)
 
 
-def drop_from(transaction: Transaction, study_id: int, people: Collection[Participant]) -> None:
-    ledger.record(transaction, "identifiers", *(person.id for person in people))
-    dropped = private_answers(transaction, study_id).dropped
-    for person in people:
-        # In another version, the same name may belong to a question that is not private.
-        own = _private_columns(studies.version(transaction, person.version_id).study)
-        _blank(transaction, person.id, {f"q_{name}" for name in own if name in dropped})
-        entry = {name: value for name, value in person.entry.items() if name not in _IDENTIFIERS}
-        participants.change(
-            transaction, person.id, entry=entry | {DROPPED: person.updated_at.isoformat()}
-        )
+def drop_from(transaction: Transaction, people: Collection[Participant], who: str) -> None:
+    """Whether they are due or not."""
+    for study_id in sorted({person.study_id for person in people}):
+        dropped = private_answers(transaction, study_id).dropped
+        own = [person for person in people if person.study_id == study_id]
+        for person in own:
+            # In another version, the same name may belong to a question that is not private.
+            private = _private_columns(studies.version(transaction, person.version_id).study)
+            _blank(transaction, person.id, {f"q_{name}" for name in private if name in dropped})
+            entry = {name: value for name, value in person.entry.items() if name not in _IDENTIFIERS}
+            participants.change(
+                transaction, person.id, entry=entry | {DROPPED: person.updated_at.isoformat()}
+            )
+        ledger.record(transaction, "identifiers", *(person.id for person in own))
+        slug = studies.current(transaction, study_id).study.slug
+        audit.add(transaction, who, "retention", slug, f"Identifiers dropped; participants: {len(own)}")
+        ask_for_scrub(transaction)
 
 
 def _blank(transaction: Transaction, participant_id: int, fields: Collection[str]) -> None:

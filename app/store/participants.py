@@ -242,3 +242,9 @@ def invitation_statuses(transaction: Transaction, study_id: int) -> dict[str, st
         _with_pilot(Cohort(study_id))
     )
     return {str(number): status for number, status in transaction.execute(query) if number is not None}
+
+
+def statuses_by_token(transaction: Transaction, study_id: int) -> dict[str, str]:
+    """By the token's hash."""
+    query = select(participants.c.token_hash, participants.c.status).where(_with_pilot(Cohort(study_id)))
+    return dict(transaction.execute(query).all())

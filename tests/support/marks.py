@@ -9,7 +9,7 @@ import zipfile
 
 from fastapi.routing import iter_route_contexts
 
-from app.analysis.sources.cache import Cache
+from app.analysis.sources import cache
 from tests.support.participant import Participant
 from tests.support.postgres import find_programs
 from tests.support.studies import study_of
@@ -62,8 +62,7 @@ def stored_bytes(settings):
 
 def cached_text():
     """Every string that this process's caches can reach."""
-    gc.unfreeze()
-    waiting, seen, found = [one for one in gc.get_objects() if type(one) is Cache], set(), []
+    waiting, seen, found = [cache._store], set(), []
     while waiting:
         one = waiting.pop()
         if id(one) in seen or isinstance(one, type | types.ModuleType | types.FunctionType | types.FrameType):
@@ -76,7 +75,7 @@ def cached_text():
 
 
 def everything_served(admin, **values):
-    """By address: every GET route whose parameters are among `values`, and the downloads that they link to."""
+    """By address: every GET route whose parameters are among `values`, and the files that they link to."""
     waiting, served = [], {}
     for route in iter_route_contexts(admin.app.routes):
         path = re.sub(r":\w+\}", "}", getattr(route, "path", "") or "")

@@ -20,7 +20,7 @@ HERE = "/studies/test/retention"
 
 @on_both_databases
 def test_identifiers_are_dropped_once_confirmed(add_study, client, database, admin, settings):
-    launch_wave(database, add_study(marked_study()), from_day=30, to_day=40)
+    launch_wave(database, add_study(marked_study()), from_day=30, until_day=40)
     old, recent = (plant(client, database, name) for name in ("zqxold", "zqxnew"))
     pass_days(old, 31)
     pass_days(recent, 29)

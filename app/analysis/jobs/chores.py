@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import NamedTuple
 
+from app.analysis.jobs.erasing import apply_retention
 from app.errors import InputError
 from app.settings import Settings
 from app.store import chores, ledger, scheduled_backups
@@ -25,7 +26,9 @@ class Chore(NamedTuple):
     run: Callable[[Database, Settings], object]
 
 
-CHORES: list[Chore] = []
+CHORES: list[Chore] = [
+    Chore("retention", timedelta(minutes=10), apply_retention),
+]
 
 
 def _tend_ledger(database: Database, _settings: Settings) -> None:

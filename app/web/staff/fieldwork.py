@@ -15,7 +15,7 @@ from app.store.participants import Cohort
 from app.survey.outcome import KEPT
 from app.web.installation import Site
 from app.web.rendering import redirect
-from app.web.staff.access import Admin, GrantedStudy, Posted, page
+from app.web.staff.access import Editor, GrantedStudy, Posted, every_wave_editor, page
 
 router = APIRouter(prefix="/studies/{slug}")
 
@@ -36,7 +36,7 @@ def fieldwork(request: Request, site: Site, version: GrantedStudy, people: str =
 
 @router.get("/participants")
 def list_participants(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, find: str = "", start: int = 0
+    request: Request, site: Site, account: Editor, version: GrantedStudy, find: str = "", start: int = 0
 ) -> Response:
     cohort, start = Cohort(version.study_id), min(max(start, 0), 10**9)
     with site.database.read() as transaction:
@@ -64,8 +64,10 @@ def list_participants(
 
 @router.post("/participants/{number:int}")
 def change_participant(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, number: int, form: Posted
+    request: Request, site: Site, account: Editor, version: GrantedStudy, number: int, form: Posted
 ) -> Response:
+    if form.get("do") == "erase":
+        every_wave_editor(site, account, version)
     with site.database.write() as transaction:
         if (person := participants.by_id(transaction, version.study_id, number)) is None:
             raise HTTPException(404, "This study has no such participant.")

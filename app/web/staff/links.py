@@ -7,7 +7,8 @@ import segno
 from fastapi import APIRouter, Request, Response
 
 from app.errors import InputError
-from app.fieldwork.entrance import link_code
+from app.fieldwork.entrance import invitation_token, link_code
+from app.fieldwork.tokens import token_hash
 from app.store import audit, participants, studies
 from app.store.studies import Version
 from app.survey.staff_numbers import typed_count
@@ -73,11 +74,13 @@ def change(request: Request, site: Site, account: Editor, version: GrantedStudy,
 def invitations(request: Request, site: Site, account: Editor, version: GrantedStudy) -> Response:
     with site.database.read() as transaction:
         count = studies.facts(transaction, version.study_id).invitations
-        used = participants.invitation_statuses(transaction, version.study_id)
-    rows = [
-        (n, _link(request, site, version, "invitation", str(n)), used.get(str(n), "unused"))
-        for n in range(1, count + 1)
-    ]
+        used = participants.statuses_by_token(transaction, version.study_id)
+
+    def status(number: int) -> str:
+        """By its token, which outlasts the invitation's number when identifiers are dropped."""
+        return used.get(token_hash(invitation_token(site.key, version, str(number))), "unused")
+
+    rows = [(n, _link(request, site, version, "invitation", str(n)), status(n)) for n in range(1, count + 1)]
     log_export(site, account, version.study.slug, "invitations")
     sheet = Sheet(("invitation", "link", "status"), lambda: rows)
     return attachment(f"{version.study.slug}-invitations.csv", chunks(sheet, "csv"))

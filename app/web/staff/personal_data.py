@@ -14,7 +14,7 @@ from app.store.studies import Version
 from app.survey.context import Json
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
-from app.web.staff.access import Admin, GrantedStudy, Posted, page
+from app.web.staff.access import EveryWaveEditor, GrantedStudy, Posted, page
 
 router = APIRouter(prefix="/studies/{slug}")
 
@@ -29,13 +29,15 @@ def _viewed(site: Installation, account: Account, version: Version, number: int,
 
 
 @router.get("/participants/{number:int}")
-def person(request: Request, site: Site, account: Admin, version: GrantedStudy, number: int) -> Response:
+def person(
+    request: Request, site: Site, account: EveryWaveEditor, version: GrantedStudy, number: int
+) -> Response:
     held = _viewed(site, account, version, number, "all that is held, on screen")
     return page(request, "held", version=version, number=number, held=held)
 
 
 @router.get("/participants/{number:int}/held.json")
-def person_file(site: Site, account: Admin, version: GrantedStudy, number: int) -> Response:
+def person_file(site: Site, account: EveryWaveEditor, version: GrantedStudy, number: int) -> Response:
     held = _viewed(site, account, version, number, "all that is held, downloaded")
     headers = {"content-disposition": f'attachment; filename="{version.study.slug}-respondent-{number}.json"'}
     return Response(json.dumps(held, indent=2, ensure_ascii=False), 200, headers, "application/json")
@@ -57,13 +59,13 @@ def _retention_page(
 
 
 @router.get("/retention")
-def show_retention(request: Request, site: Site, account: Admin, version: GrantedStudy) -> Response:
+def show_retention(request: Request, site: Site, account: EveryWaveEditor, version: GrantedStudy) -> Response:
     return _retention_page(request, site, version)
 
 
 @router.post("/retention")
 def set_retention(
-    request: Request, site: Site, account: Admin, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: EveryWaveEditor, version: GrantedStudy, form: Posted
 ) -> Response:
     try:
         rule = Retention(
