@@ -43,7 +43,7 @@ RULES = {
     ],
     "editor": [
         rf"(GET|POST) {STUDY}/(edit|links|translations|participants|build|publish|history|media)(/.*)?",
-        rf"(GET|POST) {STUDY}/(manage(?!/delete)|stall|test|pilot|panel|targets)(/.*)?",
+        rf"(GET|POST) {STUDY}/(manage(?!/delete)|stall|test|pilot|panel|targets|retention)(/.*)?",
         rf"GET {STUDY}/waves(/.*)?",
         rf"POST {STUDY}/waves/window",
         rf"POST {STUDY}/(simulate|designs/.*)",
@@ -52,7 +52,7 @@ RULES = {
     ],
     "admin": [
         rf"POST {STUDY}/(waves|manage/delete)",
-        r"(GET|POST) /(new-study|team(/.*)?|audit(/.*)?)",
+        r"(GET|POST) /(new-study|doctor|team(/.*)?|audit(/.*)?)",
         r"\w+ (/api/v1)?/uploads/\{upload_id\}.*",  # or whoever made it
     ],
 }
