@@ -13,6 +13,7 @@ from app.cli import (
     backups,
     compare,
     design,
+    doctor,
     example,
     method_commands,
     reproduce,
@@ -35,6 +36,7 @@ cli = typer.Typer(
 )
 cli.command()(server.serve)
 cli.command()(worker.worker)
+cli.command()(doctor.doctor)
 cli.command()(studies.simulate)
 cli.command()(backups.backup)
 cli.command()(backups.restore)

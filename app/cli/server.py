@@ -30,6 +30,8 @@ def serve(
 
     from app.fieldwork.accounts import setup_token
     from app.fieldwork.demos import install_demos
+    from app.fieldwork.doctor_machine import sqlite_risks
+    from app.store.health import sqlite_file
     from app.survey.study_templates import demo_slugs
 
     settings = Settings()
@@ -42,6 +44,9 @@ def serve(
     shown = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     address = settings.public_url or f"http://{shown}:{port}"
     lines = [f"Qalibrate is at {address}", f"  Data: {settings.data_place}"]
+    lines += [
+        f"  Warning: {risk.found} {risk.advice}" for risk in sqlite_risks(sqlite_file(settings.database))
+    ]
     lines += [f"  Demo: {address}/s/{slug}" for slug in demo_slugs() if demo]
     lines += [f"  Create the admin account (one-time link): {address}/setup/{token}"] if token else []
     print("\n".join(lines), flush=True)

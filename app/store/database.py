@@ -20,7 +20,7 @@ Transaction = Connection
 
 WAIT_SECONDS = 15
 LOG_BYTES = 16 * 2**20
-"""SQLite's log is copied into the database at this size. That waits for the disk twice, so it is kept rare."""
+"""SQLite's log is copied into the database at this size. That waits for the disk, so it is kept rare."""
 
 
 class Unavailable(Exception):
@@ -29,7 +29,7 @@ class Unavailable(Exception):
 
 class Database:
     def __init__(self, address: str) -> None:
-        url = _parse(address)
+        url = parse_address(address)
         self.is_sqlite = url.get_backend_name() == "sqlite"
         # SQLite has one writer. Queueing for it here is much quicker than its own sleep-and-retry.
         self._writer = threading.Lock()
@@ -107,7 +107,7 @@ def lock(transaction: Transaction, name: str) -> None:
         transaction.execute(select(func.pg_advisory_xact_lock(zlib.crc32(name.encode()))))
 
 
-def _parse(address: str) -> URL:
+def parse_address(address: str) -> URL:
     try:
         url = make_url(address)
     except (exc.ArgumentError, ValueError):
