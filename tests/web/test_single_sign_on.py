@@ -68,6 +68,7 @@ def logged(database, action):
 def test_an_invited_person_needs_no_password(client, provider, database, invitation):
     assert sign_on(client, provider, "?next=/library").url.path == "/library"
     assert routes.COOKIE not in client.cookies
+    assert "have no password here" in client.get("/account").text
     assert client.get(f"/password/{invitation}").status_code == 404
     assert logged(database, "sign_in") == ["Single sign-on"]
     assert sign_on(client, provider, "?next=//example.org").url == "http://testserver/studies"
