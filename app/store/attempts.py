@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from sqlalchemy import delete, func, insert, select
 
-from app.store.database import Transaction
+from app.store.database import Transaction, lock
 from app.store.schema import now, sign_in_attempts
 
 KEPT = timedelta(days=1)
@@ -25,4 +25,5 @@ def forget(transaction: Transaction, **equal: str) -> None:
 
 
 def drop_old(transaction: Transaction) -> None:
+    lock(transaction, "sign-in")
     transaction.execute(delete(sign_in_attempts).where(sign_in_attempts.c.at < now() - KEPT))

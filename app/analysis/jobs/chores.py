@@ -10,7 +10,7 @@ from typing import NamedTuple
 from app.analysis.jobs.erasing import apply_retention
 from app.errors import InputError
 from app.settings import Settings
-from app.store import chores, ledger, scheduled_backups
+from app.store import attempts, chores, ledger, scheduled_backups
 from app.store.backup import generation
 from app.store.database import Database, Unavailable
 
@@ -31,6 +31,11 @@ CHORES: list[Chore] = [
 ]
 
 
+def _drop_old_attempts(database: Database, _settings: Settings) -> None:
+    with database.write() as transaction:
+        attempts.drop_old(transaction)
+
+
 def _tend_ledger(database: Database, _settings: Settings) -> None:
     ledger.seed(database)
     ledger.complete_file(database)
@@ -41,6 +46,7 @@ def _chores(settings: Settings) -> list[Chore]:
     every = scheduled_backups.interval(settings)
     return [
         *CHORES,
+        Chore("old attempts", timedelta(hours=1), _drop_old_attempts),
         Chore("ledger", timedelta(hours=1), _tend_ledger),
         Chore("old backups", timedelta(hours=1), lambda *_: scheduled_backups.expire(settings)),
         *([Chore(scheduled_backups.CHORE, every, scheduled_backups.make)] if every else []),
