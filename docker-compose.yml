@@ -18,6 +18,8 @@ x-qalibrate: &qalibrate
     PGPASSWORD: ${POSTGRES_PASSWORD:?choose a password}
     QALIBRATE_PUBLIC_URL: https://${QALIBRATE_DOMAIN:?name the site's domain}
     QALIBRATE_TRUSTED_PROXIES: "*" # only the proxy can reach these containers
+    QALIBRATE_BACKUP_DIR: /backups
+    QALIBRATE_LEDGER_FILE: /backups/removals.jsonl
     QALIBRATE_LOG_LEVEL: info
     QALIBRATE_METRICS_TOKEN: ${QALIBRATE_METRICS_TOKEN:-}
     QALIBRATE_RECAPTCHA_SECRET: ${QALIBRATE_RECAPTCHA_SECRET:-}

@@ -1,22 +1,29 @@
-"""Installs Qalibrate outside the checkout, from a wheel or a given URL, and tries it as users would."""
+"""Installs Qalibrate outside the checkout, from a wheel or a given URL, and tries it as users would.
+
+It runs as a service does: it cannot write to the install and has no home. Under root, that is as `nobody`.
+"""
 
 import json
 import os
+import pwd
 import re
 import socket
 import subprocess
 import sys
 import tempfile
 import time
-import venv
+from contextlib import suppress
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
 ROOT = Path(__file__).resolve().parents[1]
-CLEAN = {
-    name: value for name, value in os.environ.items() if not name.startswith(("QALIBRATE_", "PYTHONPATH"))
-}
+ACCOUNT = {}
+if os.geteuid() == 0:  # who could write anywhere
+    nobody = pwd.getpwnam("nobody")
+    ACCOUNT = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
 FIT_A_FRAME = """
+import io
+import os
 import sys
 from pathlib import Path
 
@@ -26,7 +33,11 @@ import qalibrate
 package = Path(qalibrate.__file__).parent
 assert package.is_relative_to(sys.prefix) and (package / "py.typed").exists()
 frame = pandas.read_csv("pairs.csv")
-print(qalibrate.fit_pairs(frame, instrument="eq-5d-5l").coefficients.loc["MO5", "estimate"])
+fit = qalibrate.fit_pairs(frame, instrument="eq-5d-5l")
+chart = io.BytesIO()
+fit.plot().savefig(chart, format="png")
+assert chart.getvalue()[1:4] == b"PNG" and not os.access(package, os.W_OK)
+print(fit.coefficients.loc["MO5", "estimate"])
 """
 
 
@@ -35,8 +46,37 @@ def fetch(address):
         return response.read().decode()
 
 
+def interpreter():
+    """One that the account can run, which one in root's home is not."""
+    check = "import sys, venv; sys.exit(sys.version_info < (3, 11))"
+    for python in (Path(sys.executable).resolve(), "/usr/local/bin/python3", "/usr/bin/python3"):
+        with suppress(OSError):
+            if subprocess.run([python, "-I", "-c", check], cwd="/", **ACCOUNT).returncode == 0:
+                return python
+    sys.exit("The user nobody can run no Python 3.11 or later; install the system's python3.")
+
+
+def as_service(folder):
+    """Arguments for `subprocess`."""
+    variables = {name: os.environ[name] for name in ("PATH", "LANG", "LD_LIBRARY_PATH") if name in os.environ}
+    variables |= {name: value for name, value in os.environ.items() if name.startswith(("OMP_", "OPENBLAS_"))}
+    variables |= {"HOME": str(folder / "no-home"), "TMPDIR": str(folder / "temporary")}
+    # Only for speed: the install has no bytecode. Numba pays this variable no heed.
+    variables["PYTHONPYCACHEPREFIX"] = str(folder / "temporary/bytecode")
+    return {"cwd": folder / "work", "env": variables, **ACCOUNT}
+
+
+def lock_down(folder):
+    for name in ("work", "temporary"):
+        (folder / name).mkdir()
+        if ACCOUNT:
+            os.chown(folder / name, ACCOUNT["user"], ACCOUNT["group"])
+    subprocess.run(["chmod", "-R", "a=rX", folder / "venv"], check=True)
+    folder.chmod(0o555)
+
+
 def install(folder):
-    venv.create(folder / "venv", with_pip=False)
+    subprocess.run([interpreter(), "-m", "venv", "--without-pip", folder / "venv"], check=True)
     if not (target := sys.argv[1:]):
         subprocess.run(
             [sys.executable, "-m", "build", "-o", folder, ROOT], check=True, stdout=subprocess.DEVNULL
@@ -49,16 +89,25 @@ def install(folder):
 
 
 def try_python(folder):
-    work = folder / "work"
-    work.mkdir()
-
     def run(program, *arguments):
-        return subprocess.check_output([folder / "venv/bin" / program, *arguments], cwd=work, env=CLEAN)
+        return subprocess.check_output([folder / "venv/bin" / program, *arguments], **as_service(folder))
 
     run("qalibrate", "example", "pairs", "-o", "pairs.csv")
     printed = json.loads(run("qalibrate", "fit", "pairs", "pairs.csv", "--instrument", "eq-5d-5l", "--json"))
     assert float(run("python", "-c", FIT_A_FRAME)) == printed["coefficients"]["MO5"]["estimate"]
-    assert [file.name for file in work.iterdir()] == ["pairs.csv"]
+    assert [file.name for file in (folder / "work").iterdir()] == ["pairs.csv"]
+
+    # The design search and the mixed logit are the compiled parts.
+    design = "design pairs --instrument eq-5d-3l --blocks 2 --effort 0.1 -o design.csv"
+    run("qalibrate", *design.split())
+    assert len((folder / "work/design.csv").read_text().splitlines()) == 1 + 2 * 15
+    run("qalibrate", *["example", "pairs", "--people", "60", "-o", "few.csv"])
+    mixed = "fit pairs few.csv --instrument eq-5d-5l --model mixed --warmup 50 --max-iterations 50 --json"
+    assert "MO5" in json.loads(run("qalibrate", *mixed.split()))["coefficients"]
+    (cache,) = (folder / "temporary").glob("qalibrate-cache-*")
+    assert cache.stat().st_mode & 0o777 == 0o700
+    for pattern in ("numba/*/design_kernel*.nbi", "numba/*/mixed_*.nbi", "matplotlib/fontlist*"):
+        assert list(cache.glob(pattern)), pattern
 
 
 def try_serving(folder):
@@ -66,7 +115,7 @@ def try_serving(folder):
         port = listener.getsockname()[1]
     site = f"http://127.0.0.1:{port}"
     command = [folder / "venv/bin/qalibrate", "serve", "--port", str(port)]
-    with subprocess.Popen(command, cwd=folder, env=CLEAN, stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **as_service(folder)) as server:
         try:
             for _ in range(600):
                 assert server.poll() is None, "the server stopped"
@@ -89,6 +138,10 @@ def try_serving(folder):
 
 with tempfile.TemporaryDirectory() as temporary:
     install(Path(temporary))
-    try_python(Path(temporary))
-    try_serving(Path(temporary))
-print("The installed package gives the command's figure in Python, and serves its demos.")
+    try:
+        lock_down(Path(temporary))
+        try_python(Path(temporary))
+        try_serving(Path(temporary))
+    finally:
+        subprocess.run(["chmod", "-R", "u+w", temporary], check=True)
+print("Read-only and without a home, the installed package designs, fits, draws and serves its demos.")

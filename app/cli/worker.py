@@ -26,10 +26,10 @@ def worker(
         follow_server()
     from app.analysis.jobs.worker import Worker
 
-    _give_way()
     settings = Settings()
     dictConfig(log_config(settings.log_level))
     with open_database(settings) as database:
+        _give_way()  # only now, so that it never holds the migration's lock while it waits for a core
         running = Worker(database, settings.job_lease_seconds)
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: running.stopping.set())

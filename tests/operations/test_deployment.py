@@ -55,6 +55,9 @@ def test_replicas_a_worker_and_the_tls_proxy_serve_a_study(postgres_url, tmp_pat
         for name, value in SERVICES["web"]["environment"].items()
     }
     variables["QALIBRATE_DATABASE_URL"] = postgres_url
+    for name in ("QALIBRATE_BACKUP_DIR", "QALIBRATE_LEDGER_FILE"):  # a folder stands in for the volume
+        variables[name] = f"{tmp_path}{variables[name]}"
+    (tmp_path / "backups").mkdir()
     # Loopback stands in for Docker's network, and Caddy's own authority for a public one.
     upstreams = "to " + " ".join(f"127.0.0.1:{port}" for port in ports)
     caddyfile = re.sub(r"dynamic a .*?\}", upstreams, (ROOT / "Caddyfile").read_text(), flags=re.DOTALL)
