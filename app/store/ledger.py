@@ -48,6 +48,7 @@ Kind = Literal[
     "rights",
     "password",
     "second_factor",
+    "single_sign_on",
     "credential",
     "study",
     "upload",
@@ -61,6 +62,7 @@ _MADE_AT: dict[Kind, Column[datetime]] = {
     "rights": accounts.c.created_at,
     "password": accounts.c.created_at,
     "second_factor": accounts.c.created_at,
+    "single_sign_on": accounts.c.created_at,
     "credential": credentials.c.created_at,
     "study": studies.c.created_at,
     "upload": uploads.c.created_at,
@@ -96,7 +98,7 @@ def record_where(transaction: Transaction, kind: Kind, *where: ColumnElement[boo
 
 def record_change(transaction: Transaction, account_id: int, *columns: str) -> None:
     """After these columns of an account have changed."""
-    kinds: dict[str, Kind] = {"role": "rights", "password_hash": "password"}
+    kinds: dict[str, Kind] = {"role": "rights", "password_hash": "password", "oidc_subject": "single_sign_on"}
     for column in kinds.keys() & columns:
         record(transaction, kinds[column], account_id)
 

@@ -35,6 +35,12 @@ def revoke(transaction: Transaction, credential_id: int) -> None:
     transaction.execute(delete(credentials).filter_by(id=credential_id))
 
 
+def unlink(transaction: Transaction, account_id: int) -> int:
+    """From the provider of single sign-on. Gives 1 if it was linked."""
+    linked = update(accounts).where(accounts.c.id == account_id, accounts.c.oidc_subject != "")
+    return transaction.execute(linked.values(oidc_subject="")).rowcount
+
+
 def lock_out(transaction: Transaction, account_id: int, *, second_factor: bool) -> str:
     """Voids the password, and gives the account's address if it had one.
 
@@ -56,7 +62,7 @@ def limit_rights(transaction: Transaction, account_id: int, rights: Mapping[str,
     own = grants.c.account_id == account_id
     if rights["role"] == "removed":
         lock_out(transaction, account_id, second_factor=True)
-        transaction.execute(update(accounts).filter_by(id=account_id).values(oidc_subject=""))
+        unlink(transaction, account_id)
         transaction.execute(delete(grants).where(own))
         transaction.execute(delete(credentials).filter_by(account_id=account_id))
         return "removed"

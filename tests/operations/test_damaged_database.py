@@ -11,7 +11,7 @@ from app.fieldwork import removal
 from app.fieldwork.simulation import simulate
 from app.store import backup, participants
 from app.store.database import Database
-from tests.support.processes import free_port
+from tests.support.ports import free_port
 
 
 def in_the_middle(whole):

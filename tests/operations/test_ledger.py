@@ -67,7 +67,8 @@ def test_a_restore_revives_nothing_that_was_removed(database, add_study, staff, 
         accounts.change(transaction, staff["editor"].id, role="researcher")
         accounts.grant(transaction, staff["editor"].id, [version.study_id])
         editors.appoint(transaction, staff["editor"].id, [version.study_id])
-        accounts.set_totp_secret(transaction, staff["phone"].id, "LOSTPHONE", 0)
+        accounts.set_totp(transaction, staff["phone"].id, "LOSTPHONE", 0)
+        accounts.change(transaction, staff["phone"].id, oidc_subject="old provider")
         upload = uploads.add(transaction, staff["boss"].id, Source("mine.csv", b"a\n1"), "opuf", None)
         participants.change(transaction, 3, entry={"panel_id": "PANEL-3"})
         studies.change(transaction, other.study_id, state="closed")
@@ -79,18 +80,20 @@ def test_a_restore_revives_nothing_that_was_removed(database, add_study, staff, 
         accounts.change(transaction, staff["demoted"].id, role="researcher")
         accounts.grant(transaction, staff["editor"].id, [version.study_id])
         accounts.change(transaction, staff["password"].id, password_hash="new hash")
-        accounts.set_totp_secret(transaction, staff["phone"].id, "", 0)
+        accounts.set_totp(transaction, staff["phone"].id, "", 0)
+        accounts.change(transaction, staff["phone"].id, oidc_subject="")
         accounts.revoke(transaction, token_hash(revoked))
         uploads.remove(transaction, upload)
         first, second, third = people(transaction)
         removal.erase(transaction, first, "boss")
         removal.withdraw(transaction, second)
-        retention.drop_from(transaction, version.study_id, [third])
+        retention.drop_from(transaction, [third], "retention")
     written = (settings.data_dir / "removals.jsonl").read_text()
     assert not any(word in written for word in ("example.org", "hash", "PANEL", "other", "mine"))
 
     said = restore()
     assert "people erased: 1; people withdrawn: 1" in said and "staff removed: 1" in said
+    assert "links to single sign-on reset: 1" in said
     assert "for: password@example.org, phone@example.org" in said
     assert roles(database) == dict.fromkeys(("boss", "phone", "password"), "admin") | dict.fromkeys(
         ("demoted", "editor"), "researcher"

@@ -8,7 +8,6 @@ from app.analysis.jobs import chores
 from app.store import audit, backup, scheduled_backups, schema
 from app.store.chores import last_done
 from app.store.schema import now
-from tests.support.processes import wait_for
 from tests.support.site import on_both_databases
 from tests.support.staff import colleague
 
@@ -98,6 +97,6 @@ def test_a_long_chore_does_not_silence_the_heartbeat(database, settings, monkeyp
         try:
             assert begun.wait(30)
             moment = now()
-            wait_for(lambda: beat_since(moment))
+            assert any(finish.wait(0.05) or beat_since(moment) for _ in range(600))
         finally:
             finish.set()

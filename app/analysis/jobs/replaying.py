@@ -1,6 +1,6 @@
 """Repeats in a backup the removals that were made after it, before it becomes the installation."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -9,7 +9,6 @@ from app.fieldwork import deletion, removal, retention
 from app.store import accounts, audit, ledger, participants, replay, saved_sets, uploads
 from app.store.database import Database, Transaction
 from app.store.ledger_file import Removal
-from app.store.participants import Participant
 from app.survey.outcome import Status
 
 WHO = "restore"
@@ -50,14 +49,13 @@ def _people(transaction: Transaction, entries: Sequence[Removal], counts: Counte
         if person.status not in (Status.ERASED, Status.WITHDRAWN):
             removal.withdraw(transaction, person)
             counts["people withdrawn"] += 1
-    by_study = defaultdict[int, list[Participant]](list)
+    identified = []
     for number in replay.concerned(transaction, entries, "identifiers"):
         (person,) = participants.by_ids(transaction, [number])
         if person.status != Status.ERASED:
-            by_study[person.study_id].append(person)
-    for study_id, people in by_study.items():
-        retention.drop_from(transaction, study_id, people)
-        counts["people whose identifiers were dropped"] += len(people)
+            identified.append(person)
+    retention.drop_from(transaction, identified, WHO)
+    counts["people whose identifiers were dropped"] = len(identified)
 
 
 def _work(transaction: Transaction, entries: Sequence[Removal], counts: Counter[str]) -> None:
@@ -80,6 +78,8 @@ def _staff(transaction: Transaction, entries: Sequence[Removal], applied: Applie
     for number, entry in replay.concerned(transaction, entries, "rights").items():
         if change := replay.limit_rights(transaction, number, entry.rights):
             applied.counts["staff removed" if change == "removed" else "staff with fewer rights"] += 1
+    for number in replay.concerned(transaction, entries, "single_sign_on"):
+        applied.counts["links to single sign-on reset"] += replay.unlink(transaction, number)
     factors = replay.concerned(transaction, entries, "second_factor")
     applied.counts["changed second factors cleared"] = sum(
         bool(accounts.totp_secret(transaction, number)) for number in factors
