@@ -73,18 +73,25 @@ def agreement(
 
     names, size = values.instrument.parameters, len(values.instrument.parameters)
     answers = gather(values, specification, pairs, weights)
-    people = min(len(np.unique(answers.person)), len(np.unique(answers.chooser)))
+    counts = len(np.unique(answers.person)), len(np.unique(answers.chooser))
+    people = min(counts)
     if people <= 2 * size:
         raise TooLittleData(
-            f"Comparing values with pairs needs over {2 * size} respondents in each, not {people}."
+            f"The test needs at least {2 * size + 1} people with values and as many with pairs, to estimate "
+            f"the errors of {size} coefficients together. There are {counts[0]:,} and {counts[1]:,}."
         )
     alone = replace(
         answers, contrast=answers.contrast[:0], chose_a=answers.chose_a[:0], chooser=answers.chooser[:0]
     )
-    maximum = find_maximum(
-        alone, Parameters(values.instrument, replace(specification, form="additive"), False)
-    )
-    latent, of_pairs = _logit(answers, names)
+    additive = Parameters(values.instrument, replace(specification, form="additive"), False)
+    try:
+        maximum = find_maximum(alone, additive)
+    except TooLittleData as reason:
+        raise TooLittleData(f"The values alone give no coefficient for every level. {reason}") from None
+    try:
+        latent, of_pairs = _logit(answers, names)
+    except TooLittleData as reason:
+        raise TooLittleData(f"The pairs alone give no coefficient for every level. {reason}") from None
     own, own_pull, latent_pull = (
         maximum.free[:size],
         _influence(maximum.found, size),

@@ -160,8 +160,41 @@ def test_the_tasks_own_lowest_value_is_where_the_tobit_censors():
     assert estimates(run(table).data) == pytest.approx(TRUTH, abs=0.03)
     with pytest.raises(InputError, match="lowest_value says 0"):
         run(table, lowest=-1)
-    with pytest.raises(InputError, match="different lead times"):
-        run(values(floor=0, lowest_value=lambda who: -(who % 2)))
+
+
+def test_tasks_with_different_lead_times_are_pooled_each_at_its_own_floor():
+    floors = np.where(np.arange(300) % 2, -1, 0.0)
+    table = values(floor=floors[:, None], lowest_value=floors.__getitem__)
+    result, value = run(table), table.numbers("value")
+    assert estimates(result.data) == pytest.approx(TRUTH, abs=0.03)
+    assert result.data["censored"] == (value == floors.repeat(10)).sum() > 100
+    assert topics(result) >= {"pooled-lead-times"} and "lowest-value" not in topics(result)
+    assert "-1 (1,500 values) and 0 (1,500 values)" in result.methods
+    with pytest.raises(InputError, match="lowest_value says -1 and 0"):
+        run(table, lowest=-1)
+
+
+def test_a_floor_in_years_or_below_a_pile_is_warned_of():
+    def stray(found, shown, rng):
+        found = found.clip(0)
+        found[0, 0] = -0.4
+        return found
+
+    assert "lowest-value" in topics(run(values(), lowest=-10))
+    assert "lowest-value" in topics(run(values(lowest_value=lambda who: -10)))
+    assert "lowest-value" in topics(run(values(sd=0.3, change=stray)))
+    assert "lowest-value" not in topics(run(values(), lowest=-2))
+
+
+def test_a_test_of_agreement_that_is_skipped_says_why():
+    def why(result):
+        return next(one for one in result.warnings if one.topic.key == "pooling-unchecked")
+
+    assert "at least 21 people with values" in why(run(values(20), pairs()))
+    assert "There are 20 and 300" in why(run(values(20), pairs()))
+    without_a_level = np.unique(STATES[STATES[:, 0] < 3], axis=0)
+    assert "The values alone give no" in why(run(values(states=without_a_level), pairs()))
+    assert run(values(21), pairs()).data["agreement"]
 
 
 def test_conditions_reach_pairs_that_lack_the_column_and_match_subgroups():

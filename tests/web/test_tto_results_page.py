@@ -40,3 +40,20 @@ def test_the_hybrid_is_chosen_from_a_menu(add_study, database, admin, qalibrate,
     other = figures("people=simulated&method=pairs&model=tobit&sigma=constant&pairs=same")
     assert other["model"] == "logit"
     assert "unused-option" not in other["warning_topics"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("change", "floors"), [({"lead_time": 5}, 2), ({"lead_time": 20, "horizon": 20}, 1)])
+def test_versions_with_other_years_are_pooled_and_say_so(change, floors, add_study, database, admin):
+    task = {"type": "tto", "mode": "self", "examples": False, "practice": False, "feedback": False}
+    for settings in ({}, change):
+        version = add_study(study_of(task | settings, instrument="eq-5d-3l"))
+        if not settings:
+            give_design(database, version, blocks=5, tasks=6)
+        list(simulate(database, version, 10, seed=1))
+    found = admin.get(f"/api/v1{PAGE}?{QUERY}", headers=bearer(admin)).json()
+    assert (found["respondents"], len(found["lowest_values"])) == (20, floors)
+    assert all(any(f"‘{name}’" in one for one in found["warnings"]) for name in change)
+    assert ("pooled-lead-times" in found["warning_topics"]) == (floors == 2)
+    for tab in ("", "answers"):
+        assert admin.get(f"{PAGE}?{QUERY}&tab={tab}").status_code == 200

@@ -24,7 +24,7 @@ class Answers:
     values: Values
     pairs: Choices | None
     floor: float
-    """The lowest value that the task could record."""
+    """The lowest value that any of the tasks could record."""
     excluded: dict[str, int]
     notes: Sequence[str]
     pair_notes: Sequence[str]
@@ -40,6 +40,16 @@ class Answers:
         return np.array([self.weights[who] if self.weights else 1.0 for who in respondents])
 
     @property
+    def floors(self) -> dict[float, int]:
+        """The number of values from tasks with each lowest value."""
+        floors, counts = np.unique(self.values.floors(self.floor), return_counts=True)
+        return dict(zip(floors.tolist(), counts.tolist(), strict=True))
+
+    @property
+    def floor_name(self) -> str:
+        return f"{self.floor:g}" if len(self.floors) == 1 else "their task's limit"
+
+    @property
     def in_both(self) -> int:
         return len({*self.values.respondents} & {*self.pairs.respondents}) if self.pairs else 0
 
@@ -47,15 +57,11 @@ class Answers:
 def _floor(values: Values, stated: float | None) -> float:
     if values.floor is None:
         return -1.0 if stated is None else round(stated, _DECIMALS)
-    first, *others = np.unique(values.floor).tolist()
-    if others:
-        raise InputError(
-            "lowest_value: these values come from tasks with different lead times, whose lowest values are "
-            f"{first:g} and {others[0]:g}. Analyse one version or arm at a time."
-        )
-    if stated is not None and round(stated, _DECIMALS) != first:
-        raise InputError(f"lowest: the column lowest_value says {first:g}, so leave this option empty")
-    return float(first)
+    floors = np.unique(values.floor).tolist()
+    if stated is not None and [round(stated, _DECIMALS)] != floors:
+        said = " and ".join(f"{one:g}" for one in floors)
+        raise InputError(f"lowest: the column lowest_value says {said}, so leave this option empty")
+    return float(floors[0])
 
 
 def _plain_pairs(table: Table, instrument: Instrument) -> tuple[Choices, dict[str, int]]:

@@ -32,9 +32,11 @@ INTERVIEWER_EFFECTS = Topic("interviewer-effects", Weight.MISLEADING)
 POOLING_DOUBTFUL = Topic("pooling-doubtful", Weight.MISLEADING)
 """Time trade-off values and pairs disagree by more than a change of scale, so the hybrid suits neither."""
 POOLING_UNCHECKED = Topic("pooling-unchecked", Weight.DOUBTFUL)
-"""The values or the pairs give no coefficients alone, so their agreement could not be tested."""
+"""Whether values and pairs agree could not be tested, as with too few people. The warning says why."""
+POOLED_TASKS = Topic("pooled-lead-times", Weight.DOUBTFUL)
+"""The values come from time trade-off tasks with different lead times or horizons."""
 LOWEST_VALUE = Topic("lowest-value", Weight.MISLEADING)
-"""Values pile up at a minimum above the one at which the model censors, as after a shorter lead time."""
+"""The value at which the model censors lies below a pile of values, or far below that of usual tasks."""
 VALUES_AT_ONE = Topic("values-at-one", Weight.NOTE)
 """Many values are exactly 1. The task allows no more, which the models' normal errors ignore."""
 FLAGGED_STATES = Topic("flagged-states", Weight.NOTE)
@@ -45,6 +47,8 @@ UNMATCHED_PEOPLE = Topic("unmatched-people", Weight.DOUBTFUL)
 _NOTABLE_SHIFT = 0.5  # standard errors; such a bias takes a 95% interval's coverage to 92%
 _NOTABLE_SHARE = 0.01
 _PILE = 0.02
+_STRAYS = 0.1  # values below a pile, as a share of it
+_LOWEST_USUAL = -2  # a lead time twice as long as the state
 _PILE_AT_ONE = 0.04
 
 
@@ -52,15 +56,45 @@ def _p(p: float) -> str:
     return f"p {p_value(p, '= ')}"
 
 
-def _censoring(fit: TtoFit) -> Iterator[str]:
-    value, floor, estimate = fit.values.value, fit.answers.floor, fit.estimate
-    least, counts = np.unique(value, return_counts=True)
-    if floor < least[0] <= 0 and counts[0] >= max(10, _PILE * len(value), 2 * counts[1:3].max(initial=0)):
-        yield LOWEST_VALUE.warning(
-            f"No value is below {least[0]:g}, and {counts[0]:,} are exactly that, but the lowest possible "
-            f"value was taken to be {floor:g}. If the task could go no lower, set the option ‘lowest’ to "
-            f"{least[0]:g} and fit a Tobit."
+def _floors(fit: TtoFit) -> Iterator[str]:
+    floors = fit.answers.floors
+    if len(floors) > 1:
+        limits = " and ".join(f"{one:g} ({count:,} values)" for one, count in floors.items())
+        yield POOLED_TASKS.warning(
+            f"This set pools tasks with different lead times or horizons, whose lowest values are {limits}. "
+            "Each value is read against its own task's limit, but the lead time and the horizon can also "
+            "change what people answer. Fit each version alone too, and report the pooling."
         )
+    for floor in floors:
+        yield from _wrong_floor(fit, floor)
+
+
+def _wrong_floor(fit: TtoFit, floor: float) -> Iterator[str]:
+    value = fit.values.value[fit.values.floors(floor) == floor]
+    steps, counts = np.unique(value, return_counts=True)
+    setting = "the option ‘lowest’" if fit.values.floor is None else "the column lowest_value"
+    taken = f"the lowest possible value was taken to be {floor:g}"
+    # A stray value or two below a pile must not hide it.
+    for place in np.flatnonzero(counts.cumsum() - counts <= _STRAYS * counts):
+        least = max(10, _PILE * len(value), 2 * counts[place + 1 : place + 3].max(initial=0))
+        if floor < steps[place] <= 0 and counts[place] >= least:
+            lower = counts[:place].sum()
+            yield LOWEST_VALUE.warning(
+                f"{counts[place]:,} values are exactly {steps[place]:g}, with {lower or 'none'} below that, "
+                f"but {taken}. If the task could go no lower, set {setting} to {steps[place]:g} and fit a "
+                "Tobit."
+            )
+            return
+    if floor < _LOWEST_USUAL and steps[0] > floor:
+        yield LOWEST_VALUE.warning(
+            f"No value is below {steps[0]:g}, but {taken}, which needs a lead time {-floor:g} times as long "
+            "as the time in the state. No value is therefore censored. The lowest value is minus the lead "
+            f"time divided by the years in the state, so -1 for ten years of each. Check {setting}."
+        )
+
+
+def _censoring(fit: TtoFit) -> Iterator[str]:
+    value, floor, estimate = fit.values.value, fit.answers.floor_name, fit.estimate
     if (twin := fit.censored_twin) is None:
         return
     instrument = estimate.instrument
@@ -69,10 +103,10 @@ def _censoring(fit: TtoFit) -> Iterator[str]:
     shifts = rows @ (twin.coefficients - estimate.coefficients)
     if (shifts**2 > _NOTABLE_SHIFT**2 * ((rows @ estimate.covariance) * rows).sum(axis=1)).any():
         yield CENSORING_IGNORED.warning(
-            f"{fit.at_floor / len(value):.1%} of the values are {floor:g}, the lowest that the task allows, "
+            f"{fit.at_floor / len(value):.1%} of the values are at {floor}, the lowest allowed, "
             "and this model takes them as exact. Read as ‘that or lower’, they move the worst state from "
             f"{fixed(fit.value_set.worst)} to {fixed(fit.value_set.worst + shifts[0])}. Fit the model "
-            f"‘{twin.specification.model}’, unless you mean the scale to end at {floor:g}."
+            f"‘{twin.specification.model}’, unless you mean the scale to end at {floor}."
         )
 
 
@@ -143,8 +177,7 @@ def _pooling(fit: TtoFit) -> Iterator[str]:
         return
     if (test := fit.pairs.agreement) is None:
         yield POOLING_UNCHECKED.warning(
-            "The values or the pairs give no coefficients on their own, so it could not be tested whether "
-            "they agree. The hybrid assumes that they do. Say so when you report it."
+            f"{fit.pairs.why_untested} The hybrid assumes that they agree. Say so when you report it."
         )
     elif test.found:
         yield POOLING_DOUBTFUL.warning(
@@ -182,6 +215,7 @@ def warnings(fit: TtoFit) -> list[str]:
         *fit.answers.notes,
         *fit.answers.pair_notes,
         *few_people_among(len(fit.values.respondents)),
+        *_floors(fit),
         *_censoring(fit),
         *_ceiling(fit),
         *_model(fit),
@@ -195,16 +229,16 @@ def warnings(fit: TtoFit) -> list[str]:
 
 
 def assumptions(fit: TtoFit) -> list[str]:
-    floor = fit.answers.floor
+    floor = fit.answers.floor_name
     found = [
         "People value each year of life alike, with or without lead time: nothing is discounted.",
         "A value of 1 is taken as it is: nobody would value a state above full health.",
         "States that nobody valued follow the same model as those that were valued.",
     ]
     if fit.specification.censored:
-        found.append(f"Values of {floor:g} stand for lower ones, which follow a normal distribution's tail.")
+        found.append(f"Values at {floor} stand for lower ones, which follow a normal distribution's tail.")
     else:
-        found.append(f"Nobody would have given a value below {floor:g}.")
+        found.append(f"Nobody would have given a value below {floor}.")
     if fit.misfit is None:
         found.append("The model suits the states' means: too few states were valued often enough to test it.")
     if fit.interviewers is None:

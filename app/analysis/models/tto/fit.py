@@ -54,7 +54,7 @@ class TtoFit:
 
     @property
     def at_floor(self) -> int:
-        return int((self.values.value <= self.answers.floor).sum())
+        return int((self.values.value <= self.values.floors(self.answers.floor)).sum())
 
     @cached_property
     def censored_twin(self) -> TtoEstimate | None:

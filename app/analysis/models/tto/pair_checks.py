@@ -45,14 +45,24 @@ class PairChecks:
             return None
 
     @cached_property
-    def agreement(self) -> Agreement | None:
-        """None if the values or the pairs give no coefficients alone."""
+    def _tested(self) -> Agreement | str:
         try:
             return agreement(
                 self.answers.values, self.estimate.specification, self.choices, self.answers.weights
             )
-        except TooLittleData:
-            return None
+        except TooLittleData as reason:
+            return str(reason)
+
+    @property
+    def agreement(self) -> Agreement | None:
+        return None if isinstance(self._tested, str) else self._tested
+
+    @property
+    def why_untested(self) -> str:
+        """Empty if their agreement was tested."""
+        if not isinstance(self._tested, str):
+            return ""
+        return f"It could not be tested whether the values and the pairs agree. {self._tested}"
 
     @cached_property
     def shares(self) -> Shares:

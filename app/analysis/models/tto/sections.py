@@ -65,7 +65,7 @@ def _summary(fit: TtoFit) -> Section:
         ("Worst state", fixed(fit.value_set.worst)),
         ("Values", f"{len(fit.values.value):,}"),
         ("Choices between pairs", f"{estimate.choices:,}" if fit.pairs else "None used"),
-        (f"Values at {fit.answers.floor:g}", share(fit.at_floor, len(fit.values.value))),
+        (f"Values at {fit.answers.floor_name}", share(fit.at_floor, len(fit.values.value))),
         *left_out_facts(fit.answers.excluded),
     ]
     grid = coefficient_grid(fit.value_set, "Errors are clustered by respondent.")
@@ -75,7 +75,8 @@ def _summary(fit: TtoFit) -> Section:
 
 def _distribution(fit: TtoFit) -> Section:
     value, floor = fit.values.value, fit.answers.floor
-    kinds = {f"Exactly {one:g}": value == one for one in sorted({1, 0.5, 0, -0.5, floor}) if one >= floor}
+    marks = sorted({1, 0.5, 0, -0.5, *fit.answers.floors})
+    kinds = {f"Exactly {one:g}": value == one for one in marks if one >= floor}
     kinds["Below 0 (worse than dead)"] = value < 0
     rows = [(name, f"{where.sum():,}", f"{where.mean():.1%}") for name, where in kinds.items()]
     grid = Grid("Where values cluster", ("Value", "Answers", "Share"), rows)
@@ -87,8 +88,8 @@ def _means(fit: TtoFit) -> Section:
     note = "Errors of the means are clustered by respondent."
     if fit.specification.censored:
         note += (
-            f" No answer can be below {fit.answers.floor:g}, so the mean that the model expects lies above "
-            "the state's value in the set."
+            f" No answer can be below {fit.answers.floor_name}, so the mean that the model expects lies "
+            "above the state's value in the set."
         )
     if len(states) > _MOST_ROWS:
         note += f" These are the {_MOST_ROWS} most valued of {len(states):,} states; the download has all."
@@ -157,7 +158,7 @@ def _checks(fit: TtoFit) -> Section:
 
 def _agreement(pairs: PairChecks) -> list[Block]:
     if (test := pairs.agreement) is None:
-        return [Prose("The values or the pairs give no coefficients on their own, so this cannot be tested.")]
+        return [Prose(pairs.why_untested)]
     sources = {
         "Values alone": (test.from_values, test.from_values_se),
         "Pairs alone, rescaled": (test.from_pairs, test.from_pairs_se),

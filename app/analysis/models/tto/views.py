@@ -31,6 +31,7 @@ def _pairs_json(pairs: PairChecks, with_refits: bool) -> Json:
     test = pairs.agreement
     return {
         "respondents_in_both": pairs.answers.in_both,
+        "agreement_untested": pairs.why_untested or None,
         "side": pairs.side and asdict(pairs.side) | {"p": pairs.side.p, "in_model": False},
         "agreement": test and {name: getattr(test, name) for name in _AGREEMENT},
     } | fit_check_json(pairs.shares, pairs.held_out if with_refits else None)
@@ -61,6 +62,7 @@ def _json(fit: TtoFit) -> Json:
         "values": len(fit.values.value),
         "censored": fit.at_floor,
         "lowest": fit.answers.floor,
+        "lowest_values": [{"lowest": one, "values": count} for one, count in fit.answers.floors.items()],
         "choices": estimate.choices,
         "log_likelihood": estimate.log_likelihood,
         **estimate.others,

@@ -29,19 +29,22 @@ def _answers(fit: TtoFit) -> list[str]:
 
 
 def _model(fit: TtoFit) -> list[str]:
-    specification, floor = fit.specification, fit.answers.floor
+    specification, floor = fit.specification, fit.answers.floor_name
     form = "the sum of a decrement for each dimension's level"
     if specification.form == "multiplicative":
         form = (
             "the sum over dimensions of a dimension's weight times a level's weight (1 for the worst level)"
         )
     spread = "constant" if specification.sigma == "constant" else "linear in the predicted disutility"
-    treated = f"censored (Tobit), as {floor:g} or lower" if specification.censored else "exact"
+    treated = f"censored (Tobit), as {floor} or lower" if specification.censored else "exact"
     sentences = [
         f"The disutility, 1 minus the value, was modelled by maximum likelihood as {form}, without a "
         f"constant, and with normal errors whose standard deviation was {spread}.",
-        f"Values of {floor:g} ({fit.at_floor:,}) were treated as {treated}.",
+        f"Values at {floor} ({fit.at_floor:,}) were treated as {treated}.",
     ]
+    if len(floors := fit.answers.floors) > 1:
+        limits = " and ".join(f"{one:g} ({count:,} values)" for one, count in floors.items())
+        sentences.append(f"Tasks with different lead times or horizons were pooled, with limits of {limits}.")
     if specification.random:
         quadrature = fit.estimate.quadrature
         how = f", integrated by adaptive quadrature with {quadrature[0]} points" if quadrature else ""

@@ -102,7 +102,10 @@ class TtoAnchorFit:
 def _floor(values: Values) -> float:
     floors = [-1.0] if values.floor is None else np.unique(values.floor).tolist()
     if len(floors) > 1:
-        raise InputError("These values come from tasks with different lead times. Choose those of one.")
+        raise InputError(
+            "These values come from tasks with different lead times or horizons, and a state's mean needs "
+            f"one lowest value. Keep one kind, with a condition such as lowest_value={floors[0]:g}."
+        )
     return float(floors[0])
 
 
