@@ -9,21 +9,22 @@ from app.model import Frozen, Setting
 from app.survey.context import Context
 
 Share = Annotated[float, Field(gt=0, le=1)]
+Action = Annotated[
+    Literal["flag", "end", "note"],
+    Field(title="If someone fails it"),
+    Setting(
+        labels=(
+            ("flag", "Flag: leave them out of the results"),
+            ("end", "End: also stop their survey"),
+            ("note", "Note: only count them"),
+        )
+    ),
+]
 
 
 class Rule(Frozen):
     type: str
-    action: Annotated[
-        Literal["flag", "end", "note"],
-        Field(title="If someone fails it"),
-        Setting(
-            labels=(
-                ("flag", "Flag: leave them out of the results"),
-                ("end", "End: also stop their survey"),
-                ("note", "Note: only count them"),
-            )
-        ),
-    ] = "flag"
+    action: Action = "flag"
     """Flag leaves people out of the results; end also stops their survey; note only counts them."""
 
     needs: ClassVar[tuple[str, ...]] = ()

@@ -7,7 +7,7 @@ from pydantic import Field
 from app.health.instrument import state_code
 from app.methods.tto_quality import EXAMPLE_SECONDS, TASK_SECONDS, WORST_STATE_GAP, too_fast, worst_state_flag
 from app.survey.context import Context
-from app.survey.rule import Rule
+from app.survey.rule import Action, Rule
 from app.survey.tasks.tto import TimeTradeOff
 from app.survey.tto_interview import Trail
 
@@ -21,6 +21,9 @@ def _rushed(trails: list[Trail], least_seconds: float) -> bool:
 
 
 class _OnTradeOffs(Rule):
+    action: Action = "note"
+    """Note only counts people, as the protocol does. Flag leaves them out; end also stops their survey."""
+
     needs = ("tto",)
 
 

@@ -198,3 +198,9 @@ def test_simulated_interviews_mostly_pass_and_speeders_do_not():
     assert len({row["value"] for context in played for row in rows(context)}) > 20
     speeder = replace(someone(context), habit="speeder")
     assert {"tto_example_time", "tto_task_time"} <= set(failed(play(context, speeder)))
+
+
+def test_the_rules_exclude_nobody_unless_told_to():
+    assert [rule.action for rule in begin().study.quality] == ["note"] * len(RULES)
+    told = study_of({"type": "tto"}, quality=[{"type": "tto_lead_time", "action": "flag"}])
+    assert type(told).model_validate(told.model_dump()).quality[0].action == "flag"
