@@ -132,7 +132,25 @@ def _fit(
         heights, scores, informations = zip(*(_evaluate(block, theta) for block in blocks), strict=True)
         return Evaluation(sum(heights), np.concatenate(scores), np.sum(informations, axis=0))
 
-    theta, found = maximise(evaluate, np.zeros(len(names)) if start is None else start, names, ridge)
+    start = np.zeros(len(names)) if start is None else start
+    scaled = np.repeat([block.scaled for block in blocks], [len(block.person) for block in blocks])
+
+    def with_curvature(theta: Floats) -> Evaluation:
+        """A scale times the levels is not linear, so steps by the expected information can circle the
+        maximum for ever. The observed information differs from it by the scaled blocks' scores."""
+        found = evaluate(theta)
+        if theta is start:  # where identification is checked
+            return found
+        bend = np.zeros_like(found.information)
+        bend[-1] = bend[:, -1] = found.scores[scaled].sum(axis=0)
+        observed = found.information - bend
+        concave = np.isfinite(observed).all() and np.linalg.eigvalsh(observed + np.diag(ridge))[0] > 0
+        return found._replace(information=observed) if concave else found
+
+    theta, found = maximise(with_curvature if scaled.any() else evaluate, start, names, ridge)
+    if scaled.any():  # the errors rest on the expected information
+        found = evaluate(theta)
+        found = found._replace(information=found.information + np.diag(ridge))
     person = np.concatenate([block.person for block in blocks])
     return Estimate(
         names, theta, clustered(found, person, ridge), found.log_likelihood, len(np.unique(person))

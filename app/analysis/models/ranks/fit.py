@@ -12,11 +12,11 @@ from app.analysis.sample.subgroup_fits import Members, SubgroupFits, fit_subgrou
 from app.analysis.sample.weighting import Sample, SampleOptions
 from app.errors import InputError, TooLittleData
 from app.health.instrument import Instrument
-from app.health.states import States
+from app.health.states import Floats, States
 from app.health.value_set import ValueSet
 from app.methods.anchoring import Verdicts
 from app.methods.common_step import common_step_variants
-from app.methods.likelihood import Estimate
+from app.methods.likelihood import Estimate, Separation
 from app.methods.prediction import HeldOut, Shares
 from app.methods.rank_checks import (
     Dependence,
@@ -112,6 +112,19 @@ def _unused(rankings: Rankings) -> dict[str, int]:
     return {reason: count for reason, count in counts.items() if count}
 
 
+def _estimate(rankings: Rankings, weights: Floats | None, prior_sd: float) -> Estimate:
+    try:
+        return fit_ranks(rankings, weights, prior_sd)
+    except Separation:
+        if needs_prior(rankings) or not rankings.drop_down.any():
+            raise
+    fit_ranks(rankings.select(~rankings.drop_down), weights)  # if these are at fault, their error says how
+    raise TooLittleData(
+        "The Drop-Down answers and the other rankings could not be fitted together, though the rankings can "
+        "be fitted alone. Leave out the Drop-Down answers: in a study, use the condition task!=0."
+    )
+
+
 def fit_rankings(
     table: Table, instrument: Instrument, options: RankOptions, more: Sequence[Table] = ()
 ) -> RanksFit:
@@ -129,7 +142,7 @@ def fit_rankings(
         rankings = rankings.joined(other)
         excluded |= {reason: excluded.get(reason, 0) + count for reason, count in left_out.items()}
     weights = None if more else sample.weights
-    estimate = fit_ranks(rankings, weights, options.prior_sd)
+    estimate = _estimate(rankings, weights, options.prior_sd)
     has_dead = DEAD in estimate.names
     rests_on_prior = needs_prior(rankings)
     unscaled = _without_intervals if rests_on_prior else _latent
