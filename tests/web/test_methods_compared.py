@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 import numpy as np
 import pytest
@@ -118,3 +119,24 @@ def test_arms_a_fixed_order_drop_out_and_a_method_that_cannot_be_fitted(database
         "pooled-arms"
         not in methods_compared(data.in_arm("two"), comparable(data)[:2]).json()["warning_topics"]
     )
+
+
+@pytest.mark.slow
+def test_an_imprecise_set_is_warned_of_and_dropped_people_are_counted(admin, database, add_study):
+    version = add_study(from_template("compared", slug="test"))
+    numbers = [number for number, _ in simulate(database, version, 27, seed=0)]
+    with database.write() as transaction:
+        theirs = schema.answers.c.participant_id.in_(numbers[-2:])
+        transaction.execute(schema.answers.delete().where(theirs, schema.answers.c.page.startswith("tto")))
+    data = StudyData(database, version, simulated=True)
+    fit = compare_methods(data, comparable(data))
+    assert (fit.finished, fit.people, fit.dropped) == (27, 25, {"No usable answers: Time trade-off": 2})
+    assert "not-in-all-methods" in {one.topic.key for one in fit.warnings}
+    (warning,) = [one for one in fit.warnings if one.topic.key == "too-imprecise-to-compare"]
+    assert "‘Pairs’" in warning and "no better than guessing" in warning
+    for one in fit.agreements:
+        assert np.isnan(one.sd_from_noise) if "Pairs" in one.name else 0 < one.sd_from_noise < 0.1
+    for path in ("", "/report.html", "/downloads/figures.csv"):
+        text = admin.get(f"/studies/test/methods{path}?people=simulated").text
+        assert "44444" in text and not re.search(r"\bnan\b", text)
+        assert "csv" in path or ("Too imprecise" in text and "no interval" in text)

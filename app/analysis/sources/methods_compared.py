@@ -15,6 +15,7 @@ from app.analysis.sources.method_burden import burdens, positions, seconds_in
 from app.analysis.sources.statements import Statements
 from app.analysis.sources.study_data import StudyData
 from app.analysis.tools.methods_compared import fit
+from app.analysis.tools.methods_compared.cautions import precision_warnings
 from app.analysis.tools.methods_compared.entrants import ENTRANTS, usable_people
 from app.analysis.tools.methods_compared.fit import LEAST_PEOPLE, SEED, Compared, Interval, OrderEffect
 from app.analysis.tools.methods_compared.views import compared_result
@@ -60,6 +61,8 @@ def _mean_value(data: StudyData, method: Method, people: Table, qaly: bool, seed
     if found.draws is None or found.anchored != qaly:
         raise TooLittleData("These people give no comparable set.")
     sets = np.vstack([found.coefficients, found.draws])
+    if not (qaly or fit.can_rescale(instrument, sets)):
+        raise TooLittleData("These people's set is too imprecise to rescale.")
     terms = dummies(instrument.level_counts, fit.compared_states(instrument)).mean(axis=0)
     return np.asarray(1 + (sets if qaly else fit.worst_at_zero(instrument, sets)) @ terms)
 
@@ -130,7 +133,7 @@ def _compare(data: StudyData, methods: Sequence[Method], left_out: Sequence[str]
         people=len(people),
         dropped=dropped,
         order_effects=list(_order_effects(data, methods, [one.anchored for one in contenders], people)),
-        warnings=[*left_out, *_warnings(data, methods, people)],
+        warnings=[*left_out, *precision_warnings(contenders), *_warnings(data, methods, people)],
     )
 
 

@@ -20,6 +20,7 @@ from app.methods.jackknife import deal, joint_draws
 
 SEED = 0
 LEAST_PEOPLE = 10
+_LEAST_FALL = 4  # standard errors; nearer to 0, a ratio's draws run wild
 
 
 class Interval(NamedTuple):
@@ -35,6 +36,12 @@ class Interval(NamedTuple):
 
 def compared_states(instrument: Instrument) -> States:
     return representative_states(instrument.level_counts, np.random.default_rng(SEED))
+
+
+def can_rescale(instrument: Instrument, coefficients: Floats) -> bool:
+    """Whether the fall to the worst state is sure enough to divide by. `coefficients` is (1 + B, P)."""
+    total = coefficients @ dummies(instrument.level_counts, instrument.worst)[0]
+    return bool(-total[0] > _LEAST_FALL * total[1:].std())
 
 
 def worst_at_zero(instrument: Instrument, coefficients: Floats) -> Floats:
@@ -69,8 +76,18 @@ class Contender:
         estimate = self.entrant.value_set.coefficients
         return np.vstack([estimate, joint_draws(estimate, self.without, SEED)])
 
+    @cached_property
+    def rescales(self) -> bool:
+        return can_rescale(self.instrument, self.coefficients)
+
     def on_scale(self, qaly: bool) -> Floats:
-        return self.coefficients if qaly else worst_at_zero(self.instrument, self.coefficients)
+        """The draws are NaN where rescaling them would give nonsense."""
+        if qaly:
+            return self.coefficients
+        rescaled = worst_at_zero(self.instrument, self.coefficients)
+        if not self.rescales:
+            rescaled[1:] = np.nan
+        return rescaled
 
     def key_values(self, qaly: bool) -> dict[str, Floats]:
         counts = self.instrument.level_counts
@@ -119,7 +136,7 @@ class Agreement:
     mean: Interval
     sd: float
     sd_from_noise: float
-    """What sampling error alone would give two methods that agree."""
+    """What sampling error alone would give two methods that agree: the median over draws, or NaN."""
 
     @property
     def name(self) -> str:
@@ -136,6 +153,7 @@ def agreement(first: Contender, second: Contender) -> Agreement:
     one, other = first.on_scale(qaly), second.on_scale(qaly)
     gap, values = one - other, 1 + np.array([one[0], other[0]]) @ terms.T
     noise = gap[1:] - gap[0]
+    variances = ((noise @ np.atleast_2d(np.cov(terms.T))) * noise).sum(axis=1)
     return Agreement(
         first,
         second,
@@ -143,7 +161,7 @@ def agreement(first: Contender, second: Contender) -> Agreement:
         values,
         mean=Interval.of(gap @ terms.mean(axis=0)),
         sd=float((values[0] - values[1]).std(ddof=1)),
-        sd_from_noise=float(np.sqrt(((noise @ np.atleast_2d(np.cov(terms.T))) * noise).sum(axis=1).mean())),
+        sd_from_noise=float(np.sqrt(np.median(variances))),
     )
 
 

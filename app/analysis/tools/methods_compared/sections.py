@@ -9,7 +9,7 @@ import numpy as np
 from app.analysis.report.result import Block, Facts, Grid, Prose, Section, between, fixed, share
 from app.analysis.report.value_set_views import decrement_chart
 from app.analysis.tools.compare.sections import bland_altman
-from app.analysis.tools.methods_compared.fit import Compared, Interval
+from app.analysis.tools.methods_compared.fit import Compared, Contender, Interval
 from app.analysis.tools.methods_compared.prediction import Score, order_scores, value_scores
 from app.health.states import Floats
 from app.health.value_set import ValueSet
@@ -65,6 +65,16 @@ def _grids(title: str, columns: Figures, methods: int, note: str) -> Iterator[Gr
             yield _grid(heading, dict(part[start : start + 3]), hint)
 
 
+def _rescaled(one: Contender) -> ValueSet:
+    found = one.on_scale(False)
+    value_set = ValueSet(one.instrument, found[0], name=one.title)
+    return value_set.with_draws(found[1:]) if one.rescales else value_set
+
+
+def _noise(sd: float) -> str:
+    return "Too imprecise" if np.isnan(sd) else fixed(sd)
+
+
 def _sets(fit: Compared, tables: Mapping[str, Figures]) -> Iterator[Block]:
     if latent := [one.title for one in fit.contenders if not one.anchored]:
         yield Prose(
@@ -73,16 +83,13 @@ def _sets(fit: Compared, tables: Mapping[str, Figures]) -> Iterator[Block]:
     if KEY_QALY in tables:
         yield from _grids(KEY_QALY, tables[KEY_QALY], len(fit.contenders) - len(latent), _INTERVALS)
     yield from _grids(KEY_RESCALED, tables[KEY_RESCALED], len(fit.contenders), _RESCALED)
-    sets = [
-        ValueSet(one.instrument, one.on_scale(False)[0], name=one.title).with_draws(one.on_scale(False)[1:])
-        for one in fit.contenders
-    ]
+    sets = [_rescaled(one) for one in fit.contenders]
     yield replace(decrement_chart(sets, unit="Decrement, with the worst state at 0"), caption=_RESCALED)
 
 
 def _agreement(fit: Compared) -> Iterator[Block]:
     rows = [
-        (a.name, SCALES[a.qaly], _cell(a.mean), between(*a.limits), fixed(a.sd), fixed(a.sd_from_noise))
+        (a.name, SCALES[a.qaly], _cell(a.mean), between(*a.limits), fixed(a.sd), _noise(a.sd_from_noise))
         for a in fit.agreements
     ]
     header = ("Methods", "Scale", "Mean difference", "95% limits", "SD", "SD from noise alone")
