@@ -6,8 +6,10 @@ import { withStorage } from "./dom.js";
 const ECHO_MS = 750;
 /** People tap ‘More below’ again and again as they read, and at the end it makes way for an answer. */
 const READING_MS = 3000;
-/** On a button that is meant to be tapped page after page (`data-again`), a glance at the new page is enough. */
-const GLANCE_MS = 400;
+/** A button that is meant to be tapped page after page (`data-again`) only outwaits the slowest double tap, 600 ms. */
+const AGAIN_MS = 650;
+/** If its next page was slow, it also waits for as long as a finger that is on its way cannot be stopped. */
+const GLANCE_MS = 250;
 const SAME_SPOT_PX = 24;
 const SAME_BUTTON_PX = 64;
 const KEY = "qalibrate-tap";
@@ -20,25 +22,41 @@ let last = withStorage((storage) => JSON.parse(storage.getItem(KEY))) ?? null;
 let press = null;
 /** While a page is being saved, a change to it would be seen but not stored. */
 let saving = false;
+let waking;
 
 export const isEcho = () => Boolean(press?.echo);
 
 export function pageIsSaving(flag) {
   saving = flag;
+  showWaiting();
 }
 
 /** However long the page took to come, an impatient tap on the old one may still be on its way. */
 export function pageArrived() {
   saving = false;
-  if (last?.again) last = { ...last, wait: Math.max(ECHO_MS, Date.now() - last.time + GLANCE_MS) };
+  if (last?.again) last = { ...last, wait: Math.max(AGAIN_MS, Date.now() - last.time + GLANCE_MS) };
   else if (last) last = { ...last, radius: SAME_BUTTON_PX, wait: ECHO_MS, time: Date.now() };
   if (press) press.echo = true;
+  showWaiting();
+}
+
+/** A repeated tap on these buttons may well be meant, so one that would ignore it looks as if it would. */
+function showWaiting() {
+  clearTimeout(waking);
+  const left = last ? last.time + last.wait - Date.now() : 0;
+  for (const button of document.querySelectorAll("[data-again]")) {
+    const box = button.getBoundingClientRect();
+    const under = last && last.x >= box.left && last.x <= box.right && last.y >= box.top && last.y <= box.bottom;
+    button.classList.toggle("waiting", Boolean(under) && (saving || left > 0));
+  }
+  if (left > 0) waking = setTimeout(showWaiting, left);
 }
 
 function remember({ x, y }, radius, wait = ECHO_MS, again = false) {
   last = { x, y, radius, wait, again, time: Date.now() };
   // A link, or a form that is sent without htmx, loads a new document.
   withStorage((storage) => storage.setItem(KEY, JSON.stringify(last)));
+  showWaiting();
 }
 
 function ignore(event) {
@@ -67,7 +85,7 @@ function clicked(event) {
   }
   const control = event.target.closest("label")?.control ?? event.target;
   if (control.closest(REPEATABLE)) last = null;
-  else if (control.closest("[data-again]")) remember(tap, SAME_BUTTON_PX, ECHO_MS, true);
+  else if (control.closest("[data-again]")) remember(tap, SAME_BUTTON_PX, AGAIN_MS, true);
   else remember(tap, event.target.closest("a, .continue") ? SAME_BUTTON_PX : SAME_SPOT_PX);
 }
 

@@ -84,6 +84,27 @@ def test_tapping_a_again_and_again_works_but_a_double_tap_does_not(interview):
     assert moves_of(person) == ["a", "a", "a"]
 
 
+def test_a_looks_waiting_while_it_ignores_taps_and_takes_one_after_700_ms(interview):
+    person, hands = interview("s1-1")
+    page, finger = hands.page, Finger(hands.page)
+    spot = hands.centre(page.locator("[value=a]"))
+    # The page's clock stands still, so the machine's speed plays no part.
+    page.evaluate("() => { window.now = Date.now(); Date.now = () => window.now; }")
+    finger.tap(*spot)
+    page.wait_for_selector('#survey.ready form[action$="s1-2"]')
+    expect(page.locator("[value=a]")).to_have_css("border-top-style", "dashed")
+    expect(page.locator(".waiting")).to_have_count(1)
+    page.evaluate("window.now += 600")
+    finger.tap(*spot)
+    page.evaluate("window.now += 100")
+    expect(page.locator(".waiting")).to_have_count(0)
+    assert moves_of(person) == ["a"]
+    page.evaluate("performance.now = () => 0")  # nor does the time that an event takes to arrive
+    finger.tap(*spot)
+    page.wait_for_selector('#survey.ready form[action$="s1-3"]')
+    assert moves_of(person) == ["a", "a"]
+
+
 def test_a_new_offer_is_read_out_and_a_held_key_answers_once(interview):
     person, hands = interview("s1-1", "ab", DESKTOP, Keyboard)
     make(hands, "b", "a")
