@@ -149,7 +149,9 @@ def _backup(transaction: Transaction, settings: Settings) -> Finding:
     if not scheduled_backups.interval(settings):
         advice = "Set QALIBRATE_BACKUP_HOURS, unless the database is backed up by other means."
         return Finding("backup", "warning", f"Scheduled backups are off. {found}", advice)
-    advice = "See that a worker runs and can write to the backup folder. Meanwhile, run `qalibrate backup`."
+    advice = (
+        "See that a worker runs and can write to the backup folder. Meanwhile, run `qalibrate backup FILE`."
+    )
     if warning := scheduled_backups.warning(transaction, settings):
         return Finding("backup", "fault", warning, advice)
     if not done:
@@ -173,7 +175,7 @@ def _ledger(transaction: Transaction) -> Finding:
     if unreadable:
         found = f"{path} has every removal that the database knows, but unreadable lines: {unreadable}."
         return Finding("ledger", "warning", found, "Check the disk, then delete those lines.")
-    return Finding("ledger", "good", f"Removals that a restore would apply from {path}: {len(entries)}.")
+    return Finding("ledger", "good", f"No removal is missing from {path}. Entries: {len(entries)}.")
 
 
 def _removals(transaction: Transaction) -> Iterator[Finding]:

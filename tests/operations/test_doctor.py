@@ -279,6 +279,7 @@ def test_the_admins_page(admin):
     page = admin.get("/doctor").text
     assert "No worker has run yet" in page and "unencrypted" in page and "not trusted" not in page
     assert "not trusted" in admin.get("/doctor", headers={"x-forwarded-for": "192.0.2.1"}).text
+    assert "<code>qalibrate worker</code>" in page
     assert "no public address to try" in admin.submit("/doctor").text
 
 
