@@ -3,6 +3,7 @@
 import gc
 import io
 import re
+import shutil
 import subprocess
 import types
 import zipfile
@@ -54,7 +55,7 @@ def stored_bytes(settings):
     files = [one for one in settings.data_dir.rglob("*") if one.is_file() and "backups" not in one.parts]
     content = subprocess.run(["cat", "/dev/null", *files], capture_output=True, check=True).stdout
     if settings.database_url:
-        dump = [find_programs() / "pg_dump", settings.database_url]
+        dump = [shutil.which("pg_dump") or find_programs() / "pg_dump", settings.database_url]
         text = subprocess.run(dump, capture_output=True, check=True).stdout
         content += text + b"".join(bytes.fromhex(x.decode()) for x in re.findall(rb"\\x([0-9a-f]+)", text))
     return b"files" + content

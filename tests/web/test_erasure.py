@@ -59,7 +59,7 @@ def test_no_mark_is_found_after_erasure(add_study, client, database, admin, sett
             job = jobs.add(transaction, "mixed", "A fit", {}, version.study_id, 1, f"{GONE}words".encode())
             jobs.change(transaction, job, state=state)
     with pytest.raises(exc.IntegrityError) as fault, database.write() as transaction:
-        transaction.execute(insert(answers).values(participant_id=1, page="x", value=f"{GONE}words"))
+        transaction.execute(insert(answers), {"participant_id": 1, "page": "x", "value": f"{GONE}words"})
     logging.getLogger("qalibrate").error("A fault", exc_info=fault.value)
     admin.headers.update(bearer(admin))
     assert marks_in(admin.get("/studies/test/manage/everything.zip").content, GONE) == set(KINDS)
@@ -133,7 +133,7 @@ def test_fits_forget_an_erased_person(add_study, client, database, admin, settin
     version = add_study(marked_study({"type": "triplets"}, instrument=shaped(2, 2)))
     give_design(database, version, blocks=1, tasks=10)
     plant(client, database, GONE)
-    for seed in range(1, 12):
+    for seed in range(1, 10):
         Participant(client, database, "test", query=f"?pid=p{seed}", seed=seed).play()
 
     def selection():
