@@ -70,6 +70,7 @@ def test_the_report_flags_whom_the_rules_flag_and_keeps_those_they_exclude(admin
         {"type": "tto_task_time", "least_seconds": 480},
         {"type": "tto_worst_state", "least_gap": 0.1},
     ]
+    quality = [rule | {"action": "flag"} for rule in quality]
     version = add_study(from_template("tto-interviewer", slug="test", quality=quality))
     assert "No interview has ended yet." in admin.get("/studies/test/interviews").text
     list(simulate(database, version, 16, seed=1, careless=0.4))
