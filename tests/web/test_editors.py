@@ -75,9 +75,9 @@ def test_work_of_another_study_gives_no_priors_and_cannot_be_removed(admin, edit
     assert "saved:2" in admin.get("/studies/own/designs").text
     offered = editor.get("/studies/own/designs").text
     assert "saved:1" in offered and "saved:2" not in offered
-    settings = own.study.designed_steps[0].design_defaults(own.study.instrument)
-    refused = editor.submit("/studies/own/designs/generate", settings, priors="saved:2")
-    assert "choose where the priors come from" in refused.text
+    settings = {"blocks": 2, "tasks": 10, "overlap": 1, "severe_share": 0, "durations": "1, 4, 7, 10"}
+    refused = editor.submit("/studies/own/designs/generate", settings, effort=1, seed=0, priors="saved:2")
+    assert "Choose where the priors come from" in refused.text
 
     admin.submit("/team/2", role="researcher", study=["other"], edit=["own"])
     assert [editor.submit(f"/jobs/{n}/cancel").status_code for n in (1, 2)] == [200, 403]
