@@ -34,6 +34,8 @@ AIMS = {
     None: (15, 0),
 }
 POSTGRES_SHARE = 0.2
+# On a busy machine, kills by the clock alone would outrun the restarts, and leave no fieldwork to disturb.
+ANSWERS_BETWEEN_KILLS = 12
 
 
 class Soak:
@@ -103,10 +105,13 @@ class Soak:
     def run(self, kills, deadline):
         for thread in self.threads:
             thread.start()
-        while len(self.crowd.sent) < 20 and time.monotonic() < deadline and not self.faults:
-            time.sleep(0.1)
+        due = ANSWERS_BETWEEN_KILLS
         while self.kills.total() < kills and time.monotonic() < deadline and not self.faults:
+            if len(self.crowd.sent) < due:
+                time.sleep(0.02)
+                continue
             self.kill_one()
+            due = max(due + ANSWERS_BETWEEN_KILLS, len(self.crowd.sent) + 1)
             if self.kills.total() % 20 == 0:
                 print(f"{self.kills.total()} kills, {len(self.crowd.sent):,} answers", flush=True)
         self.stop.set()
