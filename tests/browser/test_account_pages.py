@@ -6,7 +6,9 @@ from sqlalchemy import update
 
 from app.store.schema import credentials, now
 from tests.support.browser import PHONE, assert_accessible
+from tests.support.builder import PAGE, Builder
 from tests.support.staff import EMAIL, PASSWORD, sign_in
+from tests.support.studies import study_of
 
 
 def leave_idle(database):
@@ -55,3 +57,20 @@ def test_an_idle_end_loses_no_typing_and_leads_a_polling_page_to_sign_in(
     with page.expect_request(lambda request: request.headers.get("x-unattended") == "true"):
         page.clock.fast_forward(11_000)
     page.wait_for_url("**/sign-in?next=%2Fstudies%2Fopuf-demo%2Ffieldwork")
+
+
+def test_the_builder_saves_what_was_typed_after_an_idle_end(admin, live, open_page, database, add_study):
+    add_study(study_of(PAGE, {"type": "own_vas"}))
+    sign_in(page := open_page(), live)
+    builder = Builder(page, f"{live}/studies/test/build")
+    builder.select("Your age")
+    leave_idle(database)
+    builder.field("text").fill("Typed after lunch")
+    expect(page.locator("#trouble-text")).to_contain_text("signed out", timeout=20_000)
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.reload()
+    page.get_by_label("Email address").fill(EMAIL)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Sign in").click()
+    expect(builder.status).to_have_text("Saved, not yet published", timeout=20_000)
+    expect(builder.row("Typed after lunch")).to_be_visible()
