@@ -11,6 +11,7 @@ import zipfile
 from fastapi.routing import iter_route_contexts
 
 from app.analysis.sources import cache
+from app.store.database import Database
 from tests.support.participant import Participant
 from tests.support.postgres import find_programs
 from tests.support.studies import study_of
@@ -24,6 +25,8 @@ ABOUT = {
         {"type": "single", "id": "job", "text": "Your job?", "options": ["nurse"], "other": True},
     ],
 }
+_NOT_CONTENT = (type, types.ModuleType, types.FunctionType, types.FrameType, Database)
+"""A cache's keys name the database, from which the whole of SQLAlchemy can be reached."""
 
 
 def marked_study(*steps, **settings):
@@ -66,7 +69,7 @@ def cached_text():
     waiting, seen, found = [cache._store], set(), []
     while waiting:
         one = waiting.pop()
-        if id(one) in seen or isinstance(one, type | types.ModuleType | types.FunctionType | types.FrameType):
+        if id(one) in seen or isinstance(one, _NOT_CONTENT):
             continue
         seen.add(id(one))
         if isinstance(one, str):
