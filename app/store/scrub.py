@@ -32,12 +32,13 @@ def scrub(database: Database) -> bool:
             asked = connection.scalar(select(chores.c.started_at).filter_by(name=_NAME))
             if asked is None:
                 return True
-            # First too, or each try beside a long read would add a copy of the database to the log.
-            if not _empty_log(connection):
-                return False
-            connection.exec_driver_sql("VACUUM")
-            if not _empty_log(connection):
-                return False
+            if database.is_sqlite:  # a restore can bring a request to PostgreSQL, which has nothing to do
+                # First too, or each try beside a long read would add a copy of the database to the log.
+                if not _empty_log(connection):
+                    return False
+                connection.exec_driver_sql("VACUUM")
+                if not _empty_log(connection):
+                    return False
         with database.write() as transaction:
             transaction.execute(delete(chores).filter_by(name=_NAME, started_at=asked))
     except Unavailable:
