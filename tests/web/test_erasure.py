@@ -133,7 +133,7 @@ def test_fits_forget_an_erased_person(add_study, client, database, admin, settin
     version = add_study(marked_study({"type": "triplets"}, instrument=shaped(2, 2)))
     give_design(database, version, blocks=1, tasks=10)
     plant(client, database, GONE)
-    for seed in range(1, 10):
+    for seed in range(1, 12):
         Participant(client, database, "test", query=f"?pid=p{seed}", seed=seed).play()
 
     def selection():
