@@ -21,8 +21,16 @@ MOMENTS = ("idle", "a save", "a job", "a job's completion", "a backup")
 IDLE, SAVE, JOB, COMPLETION, BACKUP = range(len(MOMENTS))
 
 
+def _started(start):
+    """A server does not start without its database. A service manager would then try it again."""
+    while True:
+        with suppress(Unavailable):
+            return start()
+        time.sleep(0.2)
+
+
 def web(doing, settings, listener):
-    app, saves = create_app(settings), set()
+    app, saves = _started(lambda: create_app(settings)), set()
 
     async def watched(scope, receive, send):
         if scope.get("method") == "POST":
@@ -62,7 +70,7 @@ def worker(doing, settings):
 
             super()._finish(job, replace(outcome, apply=apply))
 
-    Watched(Database(settings.database), settings.job_lease_seconds).run(settings)
+    _started(lambda: Watched(Database(settings.database), settings.job_lease_seconds)).run(settings)
 
 
 def backups(doing, settings, folder):
