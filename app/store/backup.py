@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from secrets import token_hex
 
@@ -24,6 +24,7 @@ from app.store.schema import accounts, answers, media, metadata, participants, s
 WATCH_SECONDS = 1.0
 """How often servers look at the generation."""
 
+_ABANDONED_SECONDS = 12 * 3600
 UNFINISHED = "unfinished-backup-"
 """Begins the name of the folder in which a backup is written."""
 
@@ -48,7 +49,8 @@ def _snapshot(database: Database) -> Iterator[Transaction]:
         try:
             yield connection
         finally:
-            connection.exec_driver_sql("ROLLBACK")
+            if not connection.invalidated:  # else the server has gone, and that is the error to tell
+                connection.exec_driver_sql("ROLLBACK")
 
 
 def _last_id(transaction: Transaction, table: Table) -> int:
@@ -117,8 +119,17 @@ def _copy(source: Transaction, target: Transaction) -> dict[str, int]:
     return counts
 
 
+def remove_unfinished(folder: Path) -> None:
+    """What a killed backup left holds answers, and would never expire. None under way is that old."""
+    with suppress(OSError):
+        for left in folder.glob(f"{UNFINISHED}*"):
+            if left.is_dir() and time.time() - left.stat().st_mtime > _ABANDONED_SECONDS:
+                shutil.rmtree(left)
+
+
 def back_up(database: Database, path: Path) -> dict[str, int]:
     """Gives each table's number of rows. An earlier file at the path stays until the new one is verified."""
+    remove_unfinished(path.parent)
     try:
         with tempfile.TemporaryDirectory(prefix=UNFINISHED, dir=path.parent) as folder:
             with closing(Database(f"sqlite:///{folder}/backup.db")) as copy:

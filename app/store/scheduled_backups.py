@@ -86,9 +86,7 @@ def expire(settings: Settings) -> None:
         for made, path in _dated(place, "damaged-*"):
             if made < limit:
                 shutil.rmtree(path)
-        for path in place.glob(f"{backup.UNFINISHED}*"):  # left by a backup that was killed
-            if path.stat().st_mtime < (now() - timedelta(hours=12)).timestamp():
-                shutil.rmtree(path)
+        backup.remove_unfinished(place)
 
 
 def warning(transaction: Transaction, settings: Settings) -> str:

@@ -65,7 +65,7 @@ class Worker:
         if job is None:
             return False
         try:
-            self._finish(job, self._compute(job))
+            self._store(job, self._compute(job))
         except _Interrupted:
             # An orderly stop is not the job's fault, so it does not count as an attempt.
             self._change(job, state="queued", attempt=job.attempt - 1, progress=0.0, message="")
@@ -109,6 +109,16 @@ class Worker:
         finally:
             done.set()
             heartbeat.join()
+
+    def _store(self, job: Job, outcome: Outcome) -> None:
+        """Waits out an outage, since the outcome was costly. A job that is no longer held stores nothing."""
+        while True:
+            try:
+                return self._finish(job, outcome)
+            except Unavailable as error:
+                log.warning("A job's result could not be stored yet: %s", error)
+                if self.stopping.wait(1):
+                    raise
 
     def _finish(self, job: Job, outcome: Outcome) -> None:
         with self.database.write() as transaction:
