@@ -136,7 +136,9 @@ def is_valid(transaction: Transaction, token_hash: str, purpose: Purpose) -> boo
 
 
 def last_used(transaction: Transaction, token_hash: str) -> datetime | None:
-    return transaction.scalar(select(credentials.c.last_used_at).filter_by(token_hash=token_hash))
+    query = select(credentials.c.last_used_at).filter_by(token_hash=token_hash)
+    moment: datetime | None = transaction.scalar(query)
+    return moment
 
 
 def note_use(transaction: Transaction, token_hash: str) -> None:

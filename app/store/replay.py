@@ -24,7 +24,9 @@ def deleted_studies(transaction: Transaction, entries: Sequence[Removal]) -> dic
     ids = concerned(transaction, entries, "study")
     named = [entry for entry in entries if entry.kind == "study_name"]
     found = {}
-    for number, slug, made in transaction.execute(select(studies.c["id", "slug", "created_at"])).all():
+    for number, slug, made in transaction.execute(
+        select(studies.c.id, studies.c.slug, studies.c.created_at)
+    ).all():
         name = ledger.study_name(transaction, slug)
         if number in ids or any(entry.row == name and made < entry.at for entry in named):
             found[number] = slug

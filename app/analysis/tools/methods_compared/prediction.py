@@ -14,7 +14,7 @@ from app.health.value_set import Z_95
 class Score(NamedTuple):
     answers: str
     predictor: str
-    count: int
+    answer_count: int
     score: Interval
     against_own: Interval | None
     """Less the score of the set that was fitted to this kind of answer."""

@@ -104,7 +104,9 @@ def _agreement(fit: Compared) -> Iterator[Block]:
 
 
 def _scores(title: str, measure: str, scores: Iterable[Score], note: str) -> Iterator[Block]:
-    rows = [(s.answers, s.predictor, f"{s.count:,}", _cell(s.score), _cell(s.against_own)) for s in scores]
+    rows = [
+        (s.answers, s.predictor, f"{s.answer_count:,}", _cell(s.score), _cell(s.against_own)) for s in scores
+    ]
     if rows:
         header = ("Answers to", "Predicted by", "Number", measure, "Minus their own method's")
         yield Grid(title, header, rows, note, text_columns=2)
