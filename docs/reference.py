@@ -1,4 +1,4 @@
-"""Writes reference.md from the code. A test checks that it is current."""
+"""Writes reference.md and warnings.md from the code. Tests check that they are current."""
 
 from pathlib import Path
 from typing import Literal, get_args, get_origin
@@ -10,6 +10,7 @@ from pydantic_core import PydanticUndefined, to_jsonable_python
 from app.cli.main import cli
 from app.settings import Settings
 from app.survey.study import Study
+from docs import warnings_page
 
 PATH = Path(__file__).with_name("reference.md")
 
@@ -111,3 +112,4 @@ def reference():
 
 if __name__ == "__main__":
     PATH.write_text(reference(), encoding="utf-8")
+    warnings_page.PATH.write_text(warnings_page.warnings_page(), encoding="utf-8")

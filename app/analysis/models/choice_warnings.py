@@ -7,10 +7,16 @@ from app.methods.choice_quality import FEWEST_IN_A_RUN, ChoiceQuality, choice_qu
 from app.methods.logit import Choices
 
 RANDOM_ANSWERS = Topic("random-answers", Weight.MISLEADING)
-"""More people answer like a tossed coin than varied preferences explain. They draw latent coefficients
-towards 0, and pass for a difference in preferences."""
+"""More people answer like a tossed coin than varied preferences explain. Such answers draw the coefficients
+towards 0, can shift the value set, and pass for a difference in preferences.
+
+Fit latent classes, which sort people into groups that choose alike, to see who they are. Report the set with
+and without people who fail your checks of speed and attention."""
 ONE_SIDED = Topic("one-sided-people", Weight.MISLEADING)
-"""More people pick the same side in every choice than their preferences or chance explain."""
+"""More people picked the same side in every choice than their preferences or chance explain. Their answers
+say nothing about health, and blur the set.
+
+Report the set with and without them."""
 
 NOTABLE_RANDOM_SHARE = 0.05
 NOTABLE_ONE_SIDED_SHARE = 0.02

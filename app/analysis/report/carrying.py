@@ -11,7 +11,9 @@ from app.health.value_set import ValueSet
 POPULATION = "The sample is taken to represent the population."
 
 SIMULATED = Topic("simulated", Weight.MISLEADING)
-"""The value set was fitted to simulated people, so it is for trying things out and values nothing."""
+"""The value set was fitted to answers that a computer made up. It says nothing about what real people prefer.
+
+Use it only to try things out, and call it simulated wherever you show it."""
 
 
 def with_simulated(notices: Iterable[Notice]) -> tuple[Notice, ...]:

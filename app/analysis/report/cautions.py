@@ -23,7 +23,11 @@ class Weight(IntEnum):
 
 @dataclass(frozen=True)
 class Topic:
-    """One kind of warning. Declare it as a constant beside the code that raises it."""
+    """One kind of warning. Declare it as a constant beside the code that raises it.
+
+    The constant's docstring goes into the manual: a paragraph on what it means and why it matters, then one
+    on what to do.
+    """
 
     key: str
     """Lower case with hyphens. Scripts rely on it, so it never changes."""
@@ -58,14 +62,25 @@ class Carried(Caution):
 TOPICS: dict[str, Topic] = {}
 
 READING = Topic("reading", Weight.DOUBTFUL)
-"""What was assumed in reading a file. Those notes arise below this package, as plain strings."""
+"""Something had to be assumed in reading your file, such as what a column holds or how its values are coded.
+A wrong assumption gives wrong numbers that may look plausible.
+
+Check the assumption against your file. [Your own files](own-files.md) shows how to say what is right."""
 DO_NOT_REPORT = Topic("do-not-report", Weight.UNUSABLE)
-"""The fit failed a check without which its numbers mean nothing, such as convergence."""
+"""The fit failed a check without which its numbers mean nothing. For example, it did not converge, which
+means that the search for the estimates never settled.
+
+Do not report or use the figures. Mend the cause that the warning names, often with more answers, a simpler
+model or a longer run, and fit again."""
 UNUSED_OPTION = Topic("unused-option", Weight.DOUBTFUL)
-"""An option was given that the chosen model cannot use, so the result is as it would be without it."""
+"""You gave an option that the chosen model cannot use. The result is as it would be without that option, so
+it may not be the analysis that you meant.
+
+Remove the option, or choose a model that can use it."""
 
 
 def topic_of(warning: str) -> Topic:
+    """Notes on reading a file arise below this package, as plain strings."""
     return warning.topic if isinstance(warning, Caution) else READING
 
 
@@ -83,3 +98,9 @@ def caution_of(notice: Notice) -> Caution:
 def by_weight(warnings: Iterable[str]) -> list[str]:
     """Each once, the heaviest first, and otherwise as they came."""
     return sorted(dict.fromkeys(warnings), key=lambda warning: topic_of(warning).weight)
+
+
+def where_explained(warnings: Iterable[str]) -> str:
+    """For output that cannot link to the manual. It is empty if there are no warnings."""
+    keys = ", ".join(dict.fromkeys(topic_of(warning).key for warning in by_weight(warnings)))
+    return keys and f"Explained in the manual (/manual/warnings.html in the app) under: {keys}."

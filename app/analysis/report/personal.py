@@ -24,7 +24,10 @@ class Listing:
 
 
 PERSONAL_REMARK = Topic("personal-remark", Weight.DOUBTFUL)
-"""One person's own set is unreliable, or was left out of the group's."""
+"""This person's own value set is unreliable, or was left out of the group's, for the reason in the warning.
+It may not show what they prefer.
+
+Look at their answers before you interpret or quote their set."""
 
 
 def _parts(result: Result) -> tuple[ValueSet, Personal]:

@@ -34,7 +34,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 DISORDERED = Topic("disordered-levels", Weight.NOTE)
-"""A worse level came out better than the one before it."""
+"""A worse level came out better than the one before it, so the set would count some real improvements as
+losses. This is common in small samples, and between levels that people hardly tell apart.
+
+Report the levels as they are, or merge them before the set is used."""
 
 _CURVE_STATES = 50
 _MOST_CURVES = 200

@@ -10,7 +10,10 @@ from app.tables.numbers import is_missing
 from app.tables.table import Table
 
 POOLED_ARMS = Topic("pooled-arms", Weight.MISLEADING)
-"""The set mixes the answers of several arms, which were asked different questions on purpose."""
+"""The set mixes the answers of several arms, which are groups that were asked different questions on purpose.
+If the questions change the answers, the set describes none of the arms.
+
+Look at each arm's own set, and report the pooled one only with your reason for pooling."""
 POOLS = "This set pools the arms"
 
 

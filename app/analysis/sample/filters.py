@@ -21,7 +21,10 @@ from app.tables.table import Table, whole
 __all__ = ["MOST_GROUPS", "TESTS", "Filter", "group_name", "groups", "matching", "numeric", "untested"]
 
 CONDITION = Topic("condition", Weight.DOUBTFUL)
-"""A condition names a value that nobody has, or leaves out rows on which it cannot be tested."""
+"""A condition chooses whom to analyse. One of yours names a value that nobody has, or leaves out rows on
+which it cannot be tested, so the sample may not be the one you meant.
+
+Check the condition's spelling against the column's values, and check how many people remain."""
 
 MOST_GROUPS = 12
 TESTS = {

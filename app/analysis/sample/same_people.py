@@ -11,7 +11,10 @@ from app.errors import InputError
 from app.tables.table import Table
 
 CONDITIONS_BY_PERSON = Topic("conditions-by-person", Weight.NOTE)
-"""Conditions also narrowed a further table: by its own columns, or else by the ids of the people kept."""
+"""Your conditions on whom to analyse also narrowed a further table: by its own columns, or else by the ids of
+the people kept. That table's part of the result therefore rests on fewer people too.
+
+Check that this is what you meant, and that an id means the same person in both tables."""
 
 
 def of_same_people(further: Table, main: Table, filters: Sequence[Filter], person: str, name: str) -> Table:

@@ -4,7 +4,10 @@ from app.analysis.report.cautions import Topic, Weight
 from app.methods.likelihood import Estimate
 
 FEW_PEOPLE = Topic("few-people", Weight.MISLEADING)
-"""Intervals that allow for repeated answers are too narrow in a small sample."""
+"""The intervals allow for each person giving several answers, by a method that needs many people. In a sample
+this small they are likely too narrow.
+
+Treat the intervals as rough until more people have answered."""
 
 FEW_CLUSTERS = 50
 _REASONS = {

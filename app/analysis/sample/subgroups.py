@@ -52,10 +52,16 @@ def subgroup_sections(subgroups: SubgroupFits | None) -> list[Section]:
 
 
 NO_SUBGROUP_SET = Topic("subgroup-without-set", Weight.DOUBTFUL)
-"""A subgroup has too few answers for a set of its own."""
+"""A subgroup has too few answers for a value set of its own, so the comparison of subgroups says nothing
+about it.
+
+Merge it with another, or split the people by a column with larger groups."""
 
 SMALL_SUBGROUP = Topic("small-subgroup", Weight.MISLEADING)
-"""A subgroup has so few people that its intervals, and those of its differences, are too narrow."""
+"""A subgroup has so few people that its intervals, and those of its differences from others, are too narrow.
+A difference can look real when it is chance.
+
+Merge small groups, or do not report their differences."""
 
 
 def subgroup_warnings(subgroups: SubgroupFits | None) -> list[str]:

@@ -20,9 +20,15 @@ from app.survey.quotas import fits, span_of
 from app.tables.table import Table, whole
 
 UNCLEAR_TARGETS = Topic("unclear-targets", Weight.DOUBTFUL)
-"""The population targets could be read in two ways, or do not put each person in exactly one category."""
+"""Weighting makes the sample resemble a population, whose shares are the targets. Yours could be read in two
+ways, or do not put each person in exactly one category, so the weights may match the wrong population.
+
+Check the reading that the warning describes, and rewrite the categories so that each person fits one."""
 LARGE_WEIGHTS = Topic("large-weights", Weight.DOUBTFUL)
-"""A few people count for many, so the set hangs on their answers."""
+"""To make the sample resemble the population, a few people count for many. No weight is trimmed, so the set
+hangs on their answers.
+
+Merge rare categories, or compare the set with the unweighted one."""
 
 EXAMPLE = "gender: female=51, male=49; age: 18-39=40, 40-59=32, 60+=28"
 LARGE_WEIGHT = 5

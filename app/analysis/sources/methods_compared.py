@@ -24,11 +24,20 @@ from app.health.states import Floats, dummies
 from app.tables.table import Table
 
 METHOD_LEFT_OUT = Topic("method-left-out", Weight.DOUBTFUL)
-"""A method could not be fitted, so the others are compared without it."""
+"""One of the study's methods could not be fitted, so the others are compared without it. The comparison says
+nothing about that method.
+
+Mend the cause that the warning names, or report that the method was left out."""
 NOT_IN_ALL = Topic("not-in-all-methods", Weight.NOTE)
-"""Some people are not usable in every method, so the sets differ from those on the page of results."""
+"""Methods are compared in the same people, so anyone without usable answers to every method is left out. The
+sets can therefore differ from those on the page of results.
+
+Report how many people were compared, and do not mix figures from the two pages."""
 FIXED_ORDER = Topic("fixed-order", Weight.DOUBTFUL)
-"""A method had a fixed place in the survey, so its differences from the others may be effects of order."""
+"""A method did not come in random order for everyone. Its differences from the other methods may come from
+practice or tiredness, and not from the method.
+
+Report this limit. For further fieldwork, give each method's steps a random group."""
 
 _fits: Cache[Compared] = Cache(4)
 

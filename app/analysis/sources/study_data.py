@@ -30,11 +30,19 @@ from app.tables.sheet import Sheet
 from app.tables.table import Table
 
 NEVER_ASKED = Topic("never-asked", Weight.NOTE)
-"""Some people were not given the method's steps, so they are not in its result."""
+"""Some people were not given this method's steps, for example because of their arm or a condition. The result
+stands only for those who were asked.
+
+Check that you meant this, and report the number of people who were asked."""
 POOLED_VERSIONS = Topic("pooled-versions", Weight.DOUBTFUL)
-"""People answered versions of the study that differ in the steps that are analysed."""
+"""The study was changed during fieldwork, and people answered versions that differ in the steps analysed
+here. If the change affected their answers, the result mixes different things.
+
+Analyse each version alone and compare them. Report the change if you pool them."""
 PILOT = Topic("pilot", Weight.NOTE)
-"""The answers of a pilot were set aside."""
+"""The answers of a pilot were set aside, so they are in none of these figures.
+
+Report the pilot apart from the main sample."""
 _ONE_VERSION = " To see whether that matters, keep one version at a time."
 
 _valid: Cache[Table] = Cache(8)

@@ -29,7 +29,10 @@ class ReportOptions(Frozen):
 
 
 DESIGN_FLAW = Topic("design-flaw", Weight.DOUBTFUL)
-"""The design can be fielded, but some of its tasks or blocks tell less than they could."""
+"""The design, which is the list of tasks that people are given, can be fielded. Some of its tasks or blocks
+tell less than they could, so you may need more people for the same precision.
+
+Read what the warning found, and mend the design or make another before fieldwork."""
 
 
 def fit_to_field(design: Design) -> Design:

@@ -10,15 +10,31 @@ from app.analysis.report.value_set_views import disorder_warnings
 from app.health.value_set import ValueSet
 
 LATENT_ERRORS = Topic("latent-errors", Weight.DOUBTFUL)
-"""The latent set came without draws, so the intervals carry its uncertainty roughly or not at all."""
+"""A latent set gives the order and spacing of states, but not where dead lies. This one came without draws,
+the repeated estimates that show how uncertain its coefficients are together. The anchored intervals therefore
+carry that uncertainty roughly or not at all.
+
+Give the latent set's draws too, or say beside the intervals what they leave out."""
 LOST_RESAMPLES = Topic("lost-resamples", Weight.MISLEADING)
-"""Some resamples gave no position of dead. They are the extreme ones, so the intervals are too narrow."""
+"""The intervals come from repeating the anchoring on resamples of the answers, and some resamples gave no
+position of dead. Those are the extreme ones, so the intervals are too narrow.
+
+Try another anchoring strategy, or collect more answers about dead."""
 BARE_COUNTS = Topic("bare-counts", Weight.DOUBTFUL)
-"""Counts of verdicts do not say who answered, so the intervals treat each one as independent."""
+"""The file counts how often each state was judged worse than dead, but does not say who answered. One
+person's verdicts resemble each other, so intervals that treat them as independent may be too narrow.
+
+Use each person's own rankings if you have them. Otherwise report this limit."""
 PARTIAL_RANGE = Topic("partial-range", Weight.MISLEADING)
-"""Some of the sets that Drop-Down answers allow could not be anchored, so the range shown is too narrow."""
+"""Drop-Down answers allow a range of value sets, and for some of them no position of dead was found. The
+range shown leaves those out, so it is too narrow.
+
+Try another anchoring strategy."""
 UNUSED_DRAWS = Topic("unused-draws", Weight.NOTE)
-"""The latent set rests on a prior, so its errors and draws were not carried into the anchored set."""
+"""The latent set rests on a prior, which is an assumption about what the answers cannot show. Its errors and
+draws would overstate what is known, so they were not carried into the anchored set.
+
+Report the range of values in place of intervals."""
 
 
 def anchor_warnings(fit: AnchorFit) -> list[str]:

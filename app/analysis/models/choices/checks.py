@@ -12,16 +12,30 @@ from app.health.value_set import Z_95
 from app.survey.context import Json
 
 PEOPLE_DIFFER = Topic("people-differ", Weight.MISLEADING)
-"""People differ in their preferences or their consistency, which the pooled logit assumes that they do not.
-Its discount rate then comes out too high, and its latent coefficients too near 0."""
+"""The pooled logit assumes that everyone has the same preferences and is equally consistent, and these people
+differ. Its discount rate then comes out too high, and its latent coefficients too near 0.
+
+Fit the mixed logit, which gives each person coefficients of their own, and report that."""
 SIDE_HABIT = Topic("side-habit", Weight.MISLEADING)
-"""People lean to one side of the screen, or to A, and the fit has no term for that."""
+"""People lean to one side of the screen, or to alternative A, even when both are equally good. The fit has no
+term for that, so it can mistake the habit for a preference about health.
+
+Fit the model again with the option ‘side’."""
 WEAK_LEVELS = Topic("weak-levels", Weight.DOUBTFUL)
-"""The choices that were asked say far less about some levels than about the others."""
+"""The choices that were asked say far less about some levels than about the others. The estimates of those
+levels are very uncertain, as is every state that has them.
+
+Do not rely on those estimates. Add tasks in which these levels differ between the alternatives."""
 MERGED_LEVELS = Topic("merged-levels", Weight.NOTE)
-"""To keep the levels in order, some were given the value of the level before."""
+"""You asked for the levels to be kept in order, and some came out better than the level before. They were
+given that level's value, so the set shows no gain from moving between them.
+
+Name the merged levels when you report the set."""
 SIDES_UNKNOWN = Topic("sides-unknown", Weight.NOTE)
-"""The term for the side was left out of choices whose sides were not recorded."""
+"""The model has a term for people's habit of picking one side of the screen, but some choices do not say
+which side was which. Those choices are fitted without the term, so a habit is not corrected in them.
+
+Fill in the columns of sides that the warning names, if you know them."""
 
 _MOST_CHEAP_CELLS = 5000
 """With more distinct comparisons, the refits take seconds, so held-out people are left out of the JSON."""

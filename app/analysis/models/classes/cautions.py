@@ -10,26 +10,58 @@ from app.analysis.report.cautions import READING, TOPICS, Topic, Weight
 from app.analysis.report.value_set_views import disorder_warnings
 
 TINY_CLASS = Topic("tiny-class", Weight.DOUBTFUL)
-"""A class holds under 5% of the people, or fewer than 30. Its set is rough, and it may not recur."""
+"""A latent class is a group of people who choose alike. This one holds under 5% of the people, or fewer than
+30, so its set is rough and it may not recur in another sample.
+
+Do not interpret the class alone. Fit fewer classes, or collect more answers."""
 UNSTABLE_CLASSES = Topic("unstable-classes", Weight.MISLEADING)
-"""Fewer than three starts found the best likelihood, so a better one with other classes may exist."""
+"""Latent classes are searched for from several starting points, and fewer than three of them reached the best
+fit. A better fit, with other classes, may exist.
+
+Fit again with more starts or fewer classes, and see whether the same classes appear."""
 SEPARATED_CLASS = Topic("separated-class", Weight.MISLEADING)
-"""A class has coefficients that its choices do not hold in place. Their sizes and intervals are arbitrary."""
+"""The choices of a latent class do not settle some of its coefficients, as when its members follow a strict
+rule. This is called separation. The sizes and intervals of those coefficients are arbitrary, and can distort
+the population's set.
+
+Fit fewer classes."""
 UNSCALED_CLASS = Topic("class-without-scale", Weight.MISLEADING)
-"""A class does not clearly prefer a longer life in full health. It has no QALY set, and the population's
-set leaves it out."""
+"""Values on the QALY scale are measured against a year in full health, and this latent class does not clearly
+prefer more such years. It has no QALY set, so the population's set stands only for the other classes.
+
+Report this, with the size of the class, and compare with a fit of fewer classes."""
 RANDOM_CLASS = Topic("random-class", Weight.MISLEADING)
-"""A class's choices can hardly be told from a coin's. It is more likely inattention than a preference."""
+"""The choices of a latent class can hardly be told from a tossed coin's. That is more likely inattention than
+a preference, so its set should not be read as anyone's view.
+
+Look at who is in the class. Report the set with and without people who fail your checks of speed and
+attention."""
 CLASS_COUNT = Topic("class-count", Weight.DOUBTFUL)
-"""BIC prefers fewer classes than were asked for, or is still falling at the most that were tried."""
+"""The Bayesian information criterion (BIC) weighs a model's fit against its size, and lower is better. It
+prefers fewer classes than you asked for, so some may be noise, or it is still falling at the most that were
+tried, so some may be missing.
+
+Fit the number that BIC prefers, or allow more classes if the sample is large enough. Report how you chose."""
 VARIED_CLASSES = Topic("variation-within-classes", Weight.MISLEADING)
-"""People differ within their classes, which the model denies. The sets may be biased."""
+"""The model takes all members of a latent class to have the same preferences, and a test shows that they do
+not. The classes only approximate these people, so the sets and their intervals may be off.
+
+Compare the result with a fit of more classes, and with the mixed logit."""
 CLASS_DISORDER = Topic("disordered-class", Weight.NOTE)
-"""In a class's own set, a level came out better than the level before it."""
+"""In one latent class's own set, a level came out better than the milder level before it. This is common in
+small classes, and nothing was merged or constrained.
+
+Check the intervals of those levels before you use that class's set."""
 STEEP_RATE = Topic("class-rate-at-limit", Weight.MISLEADING)
-"""The classes' discount rate ran to the limit of the search, so the choices do not settle it."""
+"""The discount rate, which says how much less later years count, ran to the limit of the search. The choices
+do not settle it, and the values depend on it.
+
+Fix the rate yourself. A rate of 0 counts all years alike."""
 CLASS_SIDES = Topic("side-habit-in-classes", Weight.DOUBTFUL)
-"""People lean to one side of the screen, for which latent classes have no term."""
+"""People lean to one side of the screen, and latent classes have no term for that. The habit may be mistaken
+for a preference about health.
+
+Fit the pooled logit with and without its term for the side, to see how far the set moves."""
 
 SMALLEST_SHARE, FEWEST_MEMBERS = 0.05, 30
 FEWEST_FINDS = 3

@@ -17,11 +17,20 @@ from app.survey.context import Json
 from app.tables.sheet import Sheet
 
 NOT_COMPARED = Topic("model-not-compared", Weight.DOUBTFUL)
-"""A model could not be fitted to everyone, or without some fold of people, so it is not in the comparison."""
+"""Models are compared by fitting them to some people and predicting the others. One model could not be fitted
+to everyone, or to one of those parts, so the comparison says nothing about it.
+
+Choose among the other models, and report that this one could not be compared."""
 UNSETTLED = Topic("quick-fit-unsettled", Weight.NOTE)
-"""A comparison's quick fit of a model did not settle, so that model's figures are rough."""
+"""The comparison of models uses shortened fits, and one did not settle on an answer. That model's figures are
+rough, so its place in the comparison may be wrong.
+
+Fit the model by itself before you choose or reject it."""
 NO_PREDICTION = Topic("no-better-than-a-coin", Weight.MISLEADING)
-"""No model predicts held-out people clearly better than a coin."""
+"""No model predicts the choices of people who were left out of its fit clearly better than a tossed coin. The
+answers may be miscoded, careless or too few, and no set from them can be trusted yet.
+
+Check how the choices are coded, or wait for more answers."""
 
 _MEASURES = (
     "parameters",

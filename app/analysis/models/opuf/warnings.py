@@ -15,19 +15,43 @@ from app.methods.opuf_checks import extreme_people, share_in_last_interval
 NOTABLE_INFLUENCE = 0.05
 
 MEDIAN = Topic("median-set", Weight.MISLEADING)
-"""Medians do not add up, so a set of median coefficients can differ from the median of people's values."""
+"""This set is made of the median of each coefficient. Medians do not add up, so the value it gives a state
+can differ from the median of people's own values, and may be nobody's.
+
+Compare it with the rescaled median and the mean, and say which summary you report."""
 ONE_PERSON = Topic("one-person", Weight.MISLEADING)
-"""The set is one person's, or one person moves its worst state by more than 0.05."""
+"""The set is one person's, or one person moves its worst state by more than 0.05. A personal value can lie
+very far below 0, so one answer can decide a mean.
+
+Do not report one person's set as a group's. Otherwise compare it with the floored mean and the rescaled
+median, which limit the pull of extreme people."""
 EXTREME_PEOPLE = Topic("extreme-people", Weight.MISLEADING)
-"""Several people, whose worst states lie far below the others', together move the mean by more than 0.05."""
+"""Several people put the worst state far below where the others do, and together move its mean by more than
+0.05. The values of severe states then hang on a few answers.
+
+Report the floored mean or the rescaled median beside this set. Both limit the pull of extreme people."""
 RATINGS_OUT_OF_ORDER = Topic("ratings-out-of-order", Weight.DOUBTFUL)
-"""A tenth of the people or more rated a worse level above a better one."""
+"""A tenth of the people or more rated a worse level above a milder one. They may have misread the scale, and
+their ratings are kept in the set.
+
+Check that the task was understood, and report their share. The download of each person's value set marks
+them."""
 ZERO_RANGE = Topic("zero-range", Weight.MISLEADING)
-"""One person in twenty or more put the worst state level with full health, and so values every state at 1."""
+"""One person in twenty or more put the worst state level with full health, and so values every state at 1.
+They are kept, and pull every value towards 1.
+
+Check that the scale was understood, and report the set without them too. The download of each person's value
+set marks them."""
 NEAR_CHANCE = Topic("validation-near-chance", Weight.MISLEADING)
-"""People's own functions predict their validation choices little better than a coin would."""
+"""Each person's ratings and weights should predict the choices that they then make between states. Here they
+do little better than a tossed coin, so the personal sets may not reflect what people prefer.
+
+Look for careless answers, and compare the set with that of the people who chose as predicted."""
 COARSE_SEARCH = Topic("coarse-search", Weight.DOUBTFUL)
-"""Many people ended in the last interval of a search for dead that halved the number of states."""
+"""The search for dead halved the number of states at each step, and many people ended in its last interval.
+Severe states lie far apart, so someone whose worst state is just below dead is given a much lower value.
+
+Report this limit. For further fieldwork, switch on ‘Search by value’ in the position of dead."""
 
 # The plain median errs in one direction, so a small gap already takes the truth out of its intervals.
 _MEDIAN_GAPS = {"median": 0.015, "rescaled_median": NOTABLE_INFLUENCE}

@@ -12,14 +12,25 @@ from app.analysis.sample.subgroups import subgroup_warnings
 from app.methods.rank_checks import FEWEST_PEOPLE, WIDE
 
 PEOPLE_DIFFER = Topic("rankings-differ", Weight.MISLEADING)
-"""One person's rankings resemble each other more than the rank-ordered logit allows, because people differ
-or some answer at random. The set may then be biased, which clustered errors do not mend."""
+"""The model of rankings assumes like-minded people, but these people differ, or some answer at random. The
+set may then be further from their average than its intervals suggest.
+
+Leave out those who fail the quality rules, compare subgroups, and report this limit."""
 UNSEEN_STEPS = Topic("unseen-steps", Weight.DOUBTFUL)
-"""Nobody dropped from some levels, so the prior alone gives their steps."""
+"""In Drop-Down tasks people start from their own health, and nobody dropped from some levels. Each such step
+is simply set to the average one, so it is an assumption and the range may be too narrow.
+
+Recruit people who are at these levels."""
 WEAK_LEVELS = Topic("barely-ranked", Weight.DOUBTFUL)
-"""Few people's rankings turn on a level, or its step is far less certain than the others."""
+"""Few people's rankings turn on a level, or the step to it is far less certain than the others. The values of
+states with that level rest on little evidence.
+
+Collect more answers that involve these levels."""
 UNUSED_PRIOR = Topic("unused-prior", Weight.NOTE)
-"""A prior SD was given, and these answers need no prior."""
+"""You gave a prior SD, which says how far steps between levels are assumed to vary. Only Drop-Down answers on
+their own need one, so it had no effect here.
+
+Leave the option out, and do not report it as part of the model."""
 
 ASPECTS = {
     "levels": "what the levels mean to them",

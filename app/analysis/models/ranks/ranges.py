@@ -18,7 +18,10 @@ from app.tables.state_sheets import draws_sheet
 Variants = Mapping[str, ValueSet]
 
 COMMON_STEP = Topic("common-step", Weight.MISLEADING)
-"""Drop-Down answers alone fit sets with very different values equally well. The warning gives their range."""
+"""Drop-Down answers show which problems people mind most, but not how large a typical step between levels is.
+Sets with very different values fit them equally well, and more people do not mend that.
+
+Report the range that the warning gives, or fit the answers jointly with pairs or rankings."""
 
 WITHDRAWN = (
     "Intervals are not given for Drop-Down answers alone, since their width would come from the prior."

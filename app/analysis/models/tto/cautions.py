@@ -16,33 +16,82 @@ from app.health.states import dummies
 from app.methods.logit import sides
 
 CENSORING_IGNORED = Topic("censoring-ignored", Weight.MISLEADING)
-"""Some time trade-off values are the lowest that the task allows, and the model takes them as exact."""
+"""Some time trade-off values are the lowest that the task allows, so those people might have gone lower. This
+is called censoring. The model takes such values as exact, which can put severe states too high.
+
+Fit the Tobit model that the warning names, which reads them as ‘that or lower’, unless you mean the scale to
+end there."""
 SIGMA_GROWS = Topic("sigma-grows", Weight.MISLEADING)
-"""Values spread more for severe states than for mild ones, which biases a Tobit or hybrid with one sigma."""
+"""Time trade-off values spread more for severe states than for mild ones, but the model has one spread,
+sigma, for all. That can bias a Tobit or hybrid model, which uses the spread to judge how far values lie below
+the task's limit.
+
+Fit it again with the option ‘sigma’ set to linear, and compare the two."""
 STATES_MISSED = Topic("states-missed", Weight.MISLEADING)
-"""The states' mean values lie further from the model's predictions than sampling explains."""
+"""The mean values that people gave to states lie further from the model's predictions than sampling explains.
+The model's form does not suit them, and its intervals do not allow for that.
+
+Compare the models' held-out errors, which measure prediction beyond the fitted data, and report the misfit
+with the set."""
 RANDOM_VALUES = Topic("random-values", Weight.MISLEADING)
-"""More people than chance explains gave values that do not fall as states get worse."""
+"""More people than chance explains gave time trade-off values that do not fall as states get worse. Some
+probably answered at random, which draws all states towards one value.
+
+Check their interviews, and report the set with and without them."""
 FLAT_VALUES = Topic("flat-values", Weight.MISLEADING)
-"""Some people gave every state the same value, below 1."""
+"""Some people gave every state the same time trade-off value, below 1. They may have cut the task short, and
+their answers hide the differences between states.
+
+Check their interviews, and report the set with and without them."""
 NON_TRADERS = Topic("non-traders", Weight.MISLEADING)
-"""Some people gave up no time for any state, so all their values are 1."""
+"""Some people gave up no time for any state, so all their values are 1. That may be a conviction or a way to
+finish quickly, and it raises every value in the set.
+
+Report how many they are, and give the set with and without them."""
 INTERVIEWER_EFFECTS = Topic("interviewer-effects", Weight.MISLEADING)
-"""People's values depend on who interviewed them, which the intervals do not allow for."""
+"""People's values depend on who interviewed them. Unless the interviewers met different kinds of people,
+other interviewers would have produced another set, and the intervals are too narrow.
+
+Compare subgroups by interviewer, and check the interviews of those who stand out."""
 POOLING_DOUBTFUL = Topic("pooling-doubtful", Weight.MISLEADING)
-"""Time trade-off values and pairs disagree by more than a change of scale, so the hybrid suits neither."""
+"""The hybrid model assumes that time trade-off values and choices between pairs show the same preferences on
+different scales. Here they disagree by more than that, so the set is a compromise that hangs on how many
+answers of each kind there are.
+
+Report the set from the values alone beside the hybrid."""
 POOLING_UNCHECKED = Topic("pooling-unchecked", Weight.DOUBTFUL)
-"""Whether values and pairs agree could not be tested, as with too few people. The warning says why."""
+"""The hybrid model assumes that time trade-off values and choices between pairs agree. That could not be
+tested, for the reason in the warning, so a disagreement would go unseen.
+
+Say that the assumption is untested when you report the set."""
 POOLED_TASKS = Topic("pooled-lead-times", Weight.DOUBTFUL)
-"""The values come from time trade-off tasks with different lead times or horizons."""
+"""The values come from time trade-off tasks with different lengths of life, or different lead times, the
+healthy years that come before a state worse than dead. Both can change what people answer, so the set mixes
+answers to different questions.
+
+Fit each version alone too, and report the pooling."""
 LOWEST_VALUE = Topic("lowest-value", Weight.MISLEADING)
-"""The value at which the model censors lies below a pile of values, or far below that of usual tasks."""
+"""The model must know the lowest value that the time trade-off task allowed. The one it was given lies below
+a pile of values, or far below that of usual tasks. If it is wrong, answers at the real limit are taken as
+exact, and severe states come out too high.
+
+Check the setting that the warning names. The lowest value is minus the lead time divided by the years in the
+state."""
 VALUES_AT_ONE = Topic("values-at-one", Weight.NOTE)
-"""Many values are exactly 1. The task allows no more, which the models' normal errors ignore."""
+"""Many time trade-off values are exactly 1, the highest that the task allows. The model does not know of that
+ceiling, so mild states may come out slightly too low.
+
+Compare the observed and predicted means of the mild states."""
 FLAGGED_STATES = Topic("flagged-states", Weight.NOTE)
-"""People flagged some of their own values as wrong on the feedback page."""
+"""On the feedback page of the time trade-off task, people flagged some of their own values as wrong. Those
+values were left out, which can change the set.
+
+Report how many there were. The option ‘keep flagged’ shows the set with them."""
 UNMATCHED_PEOPLE = Topic("unmatched-people", Weight.DOUBTFUL)
-"""Most people in the values have no pairs under the same id, or the reverse."""
+"""Most people with time trade-off values have no pairs under the same id, or the reverse, so they count as
+different people. If they are the same people, the intervals may be too narrow.
+
+Give each person the same id in both files. If the samples really differ, nothing needs to change."""
 
 _NOTABLE_SHIFT = 0.5  # standard errors; such a bias takes a 95% interval's coverage to 92%
 _NOTABLE_SHARE = 0.01

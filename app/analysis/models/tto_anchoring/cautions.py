@@ -12,13 +12,25 @@ from app.analysis.report.value_set_views import disorder_warnings
 from app.analysis.sample.size import FEW_CLUSTERS, FEW_PEOPLE
 
 OFF_THE_LINE = Topic("off-the-line", Weight.MISLEADING)
-"""The states' mean values do not follow the latent set, so the result hangs on how it is anchored."""
+"""Anchoring rescales a latent set to match the mean time trade-off values of a few states, and those means do
+not follow the set. The result hangs on how it is anchored, which the intervals leave out.
+
+Compare the anchoring strategies, and report more than one."""
 MEANS_AT_FLOOR = Topic("means-at-floor", Weight.MISLEADING)
-"""Many values are the lowest that the task allows, and observed means take them as they are."""
+"""Many time trade-off values are the lowest that the task allows, and the observed means take them as they
+are. If people meant lower values, severe states are valued too high.
+
+Compare the set with one anchored on censored means, which read such values as ‘that or lower’."""
 MEANS_EXTRAPOLATED = Topic("means-extrapolated", Weight.DOUBTFUL)
-"""So many values are the task's lowest that a censored mean rests largely on the normal curve."""
+"""A censored mean reads the task's lowest value as ‘that or lower’. So many of a state's values are the
+lowest that its mean rests largely on an assumed normal curve, and not on answers.
+
+Report the set with observed means too."""
 CONSTANT_WITHOUT_DRAWS = Topic("constant-without-draws", Weight.NOTE)
-"""A set with a constant has intervals, but no draws to download."""
+"""This set has a constant, a loss that applies to every state but full health. It has intervals, but no
+draws, the repeated estimates that carry uncertainty into another analysis.
+
+Take the intervals of states from the table of strategies."""
 
 _MATTERS = 0.05  # on the QALY scale
 _FAR = 0.15

@@ -16,7 +16,10 @@ from app.survey.context import Json
 from app.tables.sheet import Sheet
 
 SAMPLED_STATES = Topic("sampled-states", Weight.NOTE)
-"""The instrument has too many states to compare them all."""
+"""The instrument has too many states to compare them all, so agreement is measured on a random sample of
+them. The figures may differ slightly from those of all states.
+
+Give the number of sampled states when you report the agreement."""
 
 
 def _json(fit: CompareFit) -> Json:

@@ -12,10 +12,17 @@ from app.survey.context import Json
 from app.tables.sheet import Sheet
 
 FAILED_BATCH = Topic("failed-batch", Weight.MISLEADING)
-"""At least four of an interviewer's ten interviews were flagged, so they may not follow the protocol."""
+"""Time trade-off interviews are checked in batches of ten, and at least four in one of this interviewer's
+batches were flagged. They may not follow the protocol, which can change people's values.
+
+Go through the protocol with them again. Nobody is left out for this, so exclude interviews under Participants
+if you need to."""
 
 INTERVIEWER_NAMES = Topic("interviewer-names", Weight.DOUBTFUL)
-"""Names that differ only in capitals or punctuation are counted as different interviewers."""
+"""Names that differ only in capitals or punctuation are counted as different interviewers. If they are one
+person, that person's interviews are split, and a failing batch can go unseen.
+
+List the interviewers in the time trade-off step, so that names are chosen and not typed."""
 
 
 def _json(control: Control) -> Json:

@@ -8,7 +8,10 @@ from app.analysis.tools.methods_compared.fit import Contender, Interval
 from app.analysis.tools.methods_compared.prediction import order_scores
 
 TOO_IMPRECISE = Topic("too-imprecise-to-compare", Weight.MISLEADING)
-"""A method's set is so uncertain that its agreement or disagreement with the others means little."""
+"""One method's value set is so uncertain that its agreement or disagreement with the others may be chance.
+
+Conclude nothing from its likeness to the others, or from its order of dimensions, until more people have
+answered."""
 
 _WIDEST = 0.5  # of the distance from full health to the worst state
 

@@ -27,13 +27,24 @@ def _json(fit: RetestFit) -> Json:
 
 
 TOO_FEW_RETURNED = Topic("too-few-returned", Weight.UNUSABLE)
-"""Too few people answered both waves for reliability to be measured."""
+"""Reliability is measured by asking the same people twice, and too few have answered both waves. Any figure
+would be mostly chance.
+
+Wait until more people have returned."""
 STILL_OPEN = Topic("wave-still-open", Weight.NOTE)
-"""More people may return for the second wave."""
+"""More people may still return for the second wave, so the figures of reliability can change.
+
+Wait until their time to return has passed before you report the figures."""
 RETEST_LEFT_OUT = Topic("retest-left-out", Weight.NOTE)
-"""Some people or choices cannot be compared between the waves."""
+"""Some people or choices cannot be compared between the two waves, for the reason in the warning. The figures
+of reliability stand only for the rest.
+
+Report how many were left out, and why."""
 EXTREME_ANCHORS = Topic("retest-extreme-anchors", Weight.DOUBTFUL)
-"""A few extreme anchors weigh heavily on the measures of agreement."""
+"""A person's anchor sets how far their worst state lies below full health, and a few anchors are extreme.
+They weigh heavily on the measures of agreement between the waves.
+
+Look at the agreement of the state values floored at −1, and report that too."""
 
 
 def _warnings(fit: RetestFit) -> list[str]:

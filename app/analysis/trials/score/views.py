@@ -24,9 +24,15 @@ __all__ = ["VIEWS", "ScoreOptions", "check_on_qaly_scale", "score_result"]
 
 
 UNSCORED = Topic("unscored-rows", Weight.DOUBTFUL)
-"""Some rows have no utility, because their state is incomplete or impossible."""
+"""Some rows have no utility, because their health state is incomplete or impossible. A mean of the other rows
+is biased if those patients differ.
+
+Correct the rows, or report them as missing."""
 COLUMN_KEPT = Topic("column-renamed", Weight.NOTE)
-"""The file had a column utility already, which is kept under another name."""
+"""Your file already had a column called utility. It is kept under another name, and the column utility now
+holds the new scores.
+
+Check that your own scripts read the column that you mean."""
 
 
 def _json(fit: ScoreFit) -> Json:

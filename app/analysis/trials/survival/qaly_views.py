@@ -25,11 +25,20 @@ def qalys_json(fit: QalyFit | None) -> Json:
 
 
 OPEN_CURVE = Topic("open-survival-curve", Weight.DOUBTFUL)
-"""The survival curve ends while people are alive, so its tail is assumed."""
+"""The survival curve ends while people are still alive, so a constant risk of death is assumed from there.
+The QALYs after that point rest on this assumption.
+
+Extend the curve with the extrapolation that you want to use."""
 EXTRAPOLATED = Topic("extrapolated-utility", Weight.DOUBTFUL)
-"""Part of the QALYs rests on utilities at times that no assessment covers."""
+"""Part of the QALYs falls at times further from death than any assessment of a patient. The utility there
+comes from the model's form alone.
+
+Compare the QALYs of several models, and report how far they differ."""
 OUT_OF_RANGE = Topic("utility-out-of-range", Weight.DOUBTFUL)
-"""The model predicts utilities that no state has."""
+"""For part of the time, the model predicts a utility above 1 or below −1. Such values are not capped, so they
+enter the QALYs.
+
+Try another model."""
 
 
 def qalys_section(fit: QalyFit | None) -> Section:

@@ -15,10 +15,16 @@ from app.methods.ttd import Model
 from app.survey.context import Json
 
 CENSORING = Topic("censoring", Weight.MISLEADING)
-"""Taking censored patients' last day known alive as their death changes the curve of utility, or there are
-too few confirmed deaths to tell whether it does."""
+"""Censored patients were still alive when last seen, so their time to death is unknown. Taking that day as
+their death changes the curve of utility, or there are too few confirmed deaths to tell whether it does.
+
+Compare the curve with that of confirmed deaths alone, where there is one, and report how censored patients
+were treated."""
 CENSORED_PATIENTS = Topic("censored-patients", Weight.NOTE)
-"""Some patients are censored, though the curve is close to that of confirmed deaths alone."""
+"""Some patients were still alive when last seen, so their time to death is unknown. The curve is close to
+that of confirmed deaths alone, so this seems to matter little here.
+
+Report how many patients were censored, and how they were treated."""
 
 WITH_CENSORED, CONFIRMED = "With censored patients", "Confirmed deaths"
 

@@ -19,9 +19,15 @@ from app.tables.table import Table
 from app.tables.trials import Trial, read_trial
 
 ASSESSMENTS_LEFT_OUT = Topic("assessments-left-out", Weight.DOUBTFUL)
-"""Assessments without a utility or a time to death, or dated after death, are not in the fit."""
+"""Assessments without a utility or a time to death, or dated after death, are not in the fit. If the sickest
+patients are the ones missing, the curve is too high.
+
+Check those rows for mistakes, and report how many were left out."""
 DAY_ADDED = Topic("day-added", Weight.NOTE)
-"""One day was added to every time to death, since some are 0 and have no logarithm."""
+"""Some assessments were made on the day of death, and a time of 0 has no logarithm. One day was therefore
+added to every time to death.
+
+Add that day too if you use the model's coefficients elsewhere, and report it."""
 
 LEFT_OUT = {
     "after_death": "dated after death",

@@ -17,13 +17,25 @@ from app.methods.ttd import FOLDS
 from app.tables.table import Table
 
 EXTRAPOLATED = Topic("extrapolated-days", Weight.NOTE)
-"""Utility is predicted nearer to death, or further from it, than any assessment lies."""
+"""You asked for utility nearer to death, or further from it, than any assessment lies. Those predictions come
+from the model's form alone.
+
+Call them extrapolated, or ask for other days."""
 OUT_OF_RANGE = Topic("predictions-out-of-range", Weight.DOUBTFUL)
-"""The curve of utility by time to death passes 1 or −1 at a day that was asked for."""
+"""The curve of utility by time to death passes 1 or −1 at a day that you asked for. Such predictions are
+implausible, and are not capped.
+
+Try another model."""
 EMPTY_WEEKS = Topic("empty-weeks", Weight.DOUBTFUL)
-"""A group of weeks before death has no assessments, and was merged with its neighbour."""
+"""A group of weeks before death has no assessments, so it takes its neighbour's utility, also in the QALYs. A
+real change in those weeks would be missed.
+
+Choose wider groups of weeks."""
 NO_CURVE = Topic("subgroup-without-curve", Weight.DOUBTFUL)
-"""The model of utility by time to death cannot be fitted to a subgroup."""
+"""The model of utility by time to death cannot be fitted to a subgroup, for the reason in the warning. The
+comparison says nothing about those patients.
+
+Merge the subgroup with another."""
 
 
 def _beyond_the_data(fit: TtdFit) -> Iterator[str]:
