@@ -131,6 +131,8 @@ def try_serving(folder):
                 assert 'name="ticket"' in page
                 for asset in re.findall(r'"(/static/[^"]+)"', page):
                     assert fetch(site + asset)
+            assert 'id="few-people"' in fetch(f"{site}/manual/warnings.html")
+            assert json.loads(fetch(f"{site}/manual/search/search_index.json"))["docs"]
         finally:
             server.terminate()
         assert f"{site}/setup/" in server.communicate(timeout=60)[0]
@@ -144,4 +146,4 @@ with tempfile.TemporaryDirectory() as temporary:
         try_serving(Path(temporary))
     finally:
         subprocess.run(["chmod", "-R", "u+w", temporary], check=True)
-print("Read-only and without a home, the installed package designs, fits, draws and serves its demos.")
+print("Read-only and without a home, the installed package designs, fits, draws and serves its pages.")

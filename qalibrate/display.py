@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from html import escape
 
-from app.analysis.report.cautions import by_weight
+from app.analysis.report.cautions import by_weight, where_explained
 from app.analysis.report.result import Block, Facts, Grid, Prose, Result, Section
 
 # No text colour is set, so that light and dark themes both keep their contrast.
@@ -47,6 +47,8 @@ def as_html(result: Result) -> str:
         f'<p style="{_WARNING}"><b>Warning:</b> {escape(warning)}</p>'
         for warning in by_weight(result.warnings)
     ]
+    if result.warnings:
+        parts.append(f"<p><small>{escape(where_explained(result.warnings))}</small></p>")
     parts += [f"<p><b>Assumption:</b> {escape(one)}</p>" for one in result.assumptions]
     summary = _summary(result)
     for section in result.sections:
@@ -81,6 +83,8 @@ def _block_lines(block: Block) -> Iterator[str]:
 
 def as_text(result: Result) -> str:
     lines = [result.title, *(f"Warning: {warning}" for warning in by_weight(result.warnings))]
+    if result.warnings:
+        lines.append(where_explained(result.warnings))
     lines += [f"Assumption: {one}" for one in result.assumptions]
     lines += [
         line for section in _summary(result) for block in section.blocks for line in _block_lines(block)

@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
-from app.analysis.report.cautions import by_weight
+from app.analysis.report.cautions import by_weight, where_explained
 from app.analysis.report.result import Facts, Grid, Prose, Result
 from app.analysis.run import load_value_set as load_value_set
 from app.analysis.run import read_rows as read_rows
@@ -56,6 +56,8 @@ def print_warnings(result: Result) -> None:
     """The heaviest first."""
     for warning in by_weight(result.warnings):
         warn(warning)
+    if result.warnings:
+        print(where_explained(result.warnings), file=sys.stderr)
 
 
 def print_grid(grid: Grid) -> None:

@@ -12,7 +12,7 @@ from app import __version__
 from app.analysis.sources.cache import set_budget
 from app.resources import STATIC
 from app.settings import Settings
-from app.web import api, public
+from app.web import api, manual, public
 from app.web.assets import Assets
 from app.web.edge import Edge
 from app.web.headers import DefaultHeaders
@@ -80,11 +80,13 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
     app.state.keeper = keeper
+    app.state.manual = manual.Manual()
     app.router.routes.append(participant.SAVE)
     app.include_router(participant.router)
     app.include_router(door.router)
     app.include_router(study_media.router)
     app.include_router(public.router)
+    app.include_router(manual.router)
     for staff in (
         sign_in,
         single_sign_on,

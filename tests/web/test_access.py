@@ -19,6 +19,7 @@ RULES = {
     "anyone": [
         r"(GET|POST) /sign-in/code",
         r"GET /(healthz|readyz|metrics|api/docs|api/openapi.json)?",
+        r"GET /manual(/.*)?",
         r"GET /sign-in/sso(/back)?",
         r"(GET|POST) /(sign-in|setup/.*|password/.*)",
         r"\w+ /s/\{slug\}(/new|/logo|/embed.js|/media/.*|/(test|wave)/.*|/p/.*)?",

@@ -25,6 +25,7 @@ from app.tables.source import Source
 from app.web.installation import Installation, Site, installation_of
 from app.web.problems import is_api
 from app.web.rendering import render, root
+from app.web.staff.explanations import explanation
 from app.web.staff.presence import is_attended, sent_to, sent_to_sign_in
 
 COOKIE = "qalibrate_sign_in"
@@ -232,5 +233,6 @@ def page(request: Request, template: str, status: int = 200, /, **values: Any) -
         may_edit=partial(edits, installation_of(request), request.state.account),
         backup_warning=_backup_warning(request),
         attention=_attention(request, values["version"]),
+        explained_at=explanation(template),
         **values,
     )

@@ -1,0 +1,60 @@
+"""Which page of the manual explains each staff page."""
+
+EXPLAINED_IN = {
+    "account": "accounts",
+    "anchor": "models#anchoring-a-latent-set",
+    "audit": "accounts#what-is-logged",
+    "builder/history": "publishing",
+    "builder/instrument": "instruments",
+    "builder/meanings": "publishing#changing-a-text-that-people-have-answered",
+    "builder/publish": "publishing",
+    "builder/quotas": "quotas",
+    "builder/screen": "builder",
+    "builder/translate": "translating",
+    "calculator": "researchers",
+    "compare": "researchers",
+    "conditions": "researchers#the-results-page",
+    "design": "designs",
+    "design_matching": "own-files#designs",
+    "designs": "designs",
+    "doctor": "operating#checking-an-installation",
+    "editor": "admins",
+    "editor_part": "admins",
+    "fieldwork": "managing",
+    "held": "data-protection#requests-from-participants",
+    "interviews": "tto#checking-the-interviewers",
+    "job": "models",
+    "library": "value-sets",
+    "links": "recruiting",
+    "manage": "managing",
+    "methods_compared": "models#methods-compared-in-the-same-people",
+    "mixed": "models",
+    "new_study": "admins#templates",
+    "panel_compare": "panels#comparing-with-the-panels-export",
+    "panel_people": "panels#whom-to-pay",
+    "panel_signing": "panels#signed-links",
+    "participants": "managing",
+    "people": "researchers",
+    "person": "researchers",
+    "result": "researchers#the-results-page",
+    "results": "researchers#the-results-page",
+    "retention": "data-protection#retention",
+    "retest": "retest",
+    "retest_waves": "retest",
+    "second_factor": "accounts#a-second-factor",
+    "studies": "managing#the-list-of-studies",
+    "team": "accounts",
+    "translations": "translating",
+    "trying": "testing",
+    "upload_columns": "own-files",
+    "uploads": "own-files",
+    "waves": "waves",
+    "weights": "researchers#the-results-page",
+}
+"""From a template in `templates/staff` to a page in `docs`, and perhaps a section of it."""
+
+
+def explanation(template: str) -> str:
+    """The address, without the app's prefix. Fragments of pages are not listed, and show no link."""
+    page, mark, section = EXPLAINED_IN.get(template, "index").partition("#")
+    return f"/manual/{page}.html{mark}{section}"
