@@ -18,7 +18,7 @@ plugins: [search]
 markdown_extensions:
   - sane_lists
   - tables: {use_align_attribute: true}
-  - toc: {toc_depth: 2}
+  - toc
 
 validation:
   omitted_files: warn
