@@ -11,20 +11,17 @@ from app.store.database import Transaction
 from app.store.participants import Cohort, SetAside
 from app.store.rounds import Round
 from app.store.studies import Version
+from app.survey.staff_numbers import people
 
 
 def cohort(study_id: int) -> Cohort:
     return Cohort(study_id, set_aside="pilot")
 
 
-def _people(count: int) -> str:
-    return "1 person" if count == 1 else f"{count:,} people"
-
-
 def note(transaction: Transaction, study_id: int) -> str:
     """For results; empty if nobody is set aside."""
     count = participants.count(transaction, cohort(study_id)).total()
-    return f"The answers of {_people(count)} were set aside as a pilot, and are left out." if count else ""
+    return f"The answers of {people(count)} were set aside as a pilot, and are left out." if count else ""
 
 
 def set_aside(transaction: Transaction, version: Version, who: str, before: datetime | None = None) -> int:
@@ -38,7 +35,7 @@ def set_aside(transaction: Transaction, version: Version, who: str, before: date
     _free_rounds(transaction, version, counted_before)
     _regroup_follow_ups(transaction, version, "pilot")
     studies.revise(transaction, version.study_id)
-    detail = f"Set aside {_people(count)} who started{when}"
+    detail = f"Set aside {people(count)} who started{when}"
     audit.add(transaction, who, "exclusion", version.study.slug, f"Pilot: {detail}")
     return count
 
@@ -53,7 +50,7 @@ def bring_back(transaction: Transaction, version: Version, who: str) -> int:
     quotas.recount(transaction, version)
     usable.recount(transaction, version)
     studies.revise(transaction, version.study_id)
-    audit.add(transaction, who, "exclusion", version.study.slug, f"Pilot: Brought back {_people(count)}")
+    audit.add(transaction, who, "exclusion", version.study.slug, f"Pilot: Brought back {people(count)}")
     return count
 
 

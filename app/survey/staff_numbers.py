@@ -1,4 +1,4 @@
-"""Numbers and lists as staff type them. What has two readings is asked about, not guessed."""
+"""Numbers and lists as staff type and read them. What has two readings is asked about, not guessed."""
 
 import math
 import re
@@ -73,3 +73,7 @@ def _ask_about_separators(text: str, largest: float) -> None:
                 f"it is unclear whether {before},{after} is one number or two; "
                 f"write {before}.{after} or {before}, {after}"
             )
+
+
+def people(count: int) -> str:
+    return "1 person" if count == 1 else f"{count:,} people"

@@ -15,6 +15,7 @@ from app.health.states import Floats, States
 from app.health.value_set import ValueSet
 from app.model import Frozen
 from app.survey.context import Json
+from app.survey.staff_numbers import people as people
 from app.tables.sheet import Sheet
 
 if TYPE_CHECKING:
@@ -240,7 +241,3 @@ def p_value(p: float, equals: str = "") -> str:
 
 def share(count: float, total: float) -> str:
     return f"{count:,.0f} ({count / total:.1%})" if total else "0"
-
-
-def people(count: int) -> str:
-    return "1 person" if count == 1 else f"{count:,} people"
