@@ -13,7 +13,7 @@ EXPLAINED_IN = {
     "builder/translate": "translating",
     "calculator": "researchers",
     "compare": "researchers",
-    "conditions": "researchers#the-results-page",
+    "conditions": "researchers#choosing-who-is-analysed",
     "design": "designs",
     "design_matching": "own-files#designs",
     "designs": "designs",
@@ -28,7 +28,7 @@ EXPLAINED_IN = {
     "links": "recruiting",
     "manage": "managing",
     "methods_compared": "models#methods-compared-in-the-same-people",
-    "mixed": "models",
+    "mixed": "models#the-mixed-logit",
     "new_study": "admins#templates",
     "panel_compare": "panels#comparing-with-the-panels-export",
     "panel_people": "panels#whom-to-pay",
@@ -49,7 +49,7 @@ EXPLAINED_IN = {
     "upload_columns": "own-files",
     "uploads": "own-files",
     "waves": "waves",
-    "weights": "researchers#the-results-page",
+    "weights": "researchers#choosing-who-is-analysed",
 }
 """From a template in `templates/staff` to a page in `docs`, and perhaps a section of it."""
 
