@@ -19,6 +19,7 @@ from app.analysis.run import load_value_set as load_value_set
 from app.analysis.run import read_rows as read_rows
 from app.cli.setup_errors import check_data_folder, database_problem
 from app.errors import InputError
+from app.methods.progress import COMPILING, when_compiling
 from app.settings import Settings
 from app.tables.sheet import check_writable
 from app.tables.writers import save_sheet
@@ -106,7 +107,7 @@ def report(
         if result.assumptions:
             print("\nAssumptions that these data cannot check")
             print("\n".join(f"  {assumption}" for assumption in result.assumptions))
-        if result.methods and result.value_set:
+        if result.methods:
             print(f"\nMethods\n{result.methods}")
     print_warnings(result)
 
@@ -115,7 +116,8 @@ def report(
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task("Starting", total=1)
-        yield lambda share, message: bar.update(task, completed=share, description=message)
+        with when_compiling(lambda: print(COMPILING, file=sys.stderr)):
+            yield lambda share, message: bar.update(task, completed=share, description=message)
 
 
 def check_outputs(source: Path, *outputs: Path | None) -> None:

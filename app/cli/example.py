@@ -26,8 +26,9 @@ def example(
         if output:
             raise InputError(f"name the example to write: {', '.join(EXAMPLES)}")
         print("Simulated examples")
+        width = max(map(len, EXAMPLES))
         for known, entry in EXAMPLES.items():
-            print(f"  {known:<13}{entry.about}")
+            print(f"  {known:<{width}}  {entry.about}")
         return
     sheet = example_sheet(name, people, seed)
     if output is None:

@@ -25,6 +25,7 @@ class Example(NamedTuple):
 EXAMPLES = {
     "opuf": Example("OPUF answers on the EQ-5D-5L", respondents.opuf, 200),
     "pairs": Example("Choices between two EQ-5D-5L states", respondents.pairs, 300),
+    "pairs-classes": Example("Such choices from two kinds of people", respondents.pairs_in_classes, 400),
     "timed-pairs": Example("Such choices with a duration for each state", respondents.timed_pairs, 300),
     "triplets": Example("Split triplets on the EQ-5D-5L", respondents.triplets, 300),
     "tto": Example("Time trade-off values of EQ-5D-5L states", time_trade_off.values, 300),

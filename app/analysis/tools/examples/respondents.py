@@ -18,6 +18,8 @@ from app.methods.discounting import npv
 TASKS = 12
 _RANKING_NOISE = 0.06  # the scale of the Gumbel errors, in QALYs
 _DROP_DOWN_NOISE = 0.006
+_FIRST_CLASS_SHARE = 0.6
+_CLASS_IMPORTANCE = ((1.6, 1.6, 1.6, 0.5, 0.5), (0.5, 0.5, 0.5, 1.6, 1.6))  # factors on each dimension
 
 
 def characteristics(rng: np.random.Generator, people: int, rows_each: int) -> Columns:
@@ -67,6 +69,18 @@ def _two_states(rng: np.random.Generator, people: int) -> tuple[Columns, Floats,
 def pairs(rng: np.random.Generator, people: int) -> Columns:
     columns, value_a, value_b = _two_states(rng, people)
     return columns | {"choice": _choose(rng, 6 * (value_a - value_b), "A", "B")}
+
+
+def pairs_in_classes(rng: np.random.Generator, people: int) -> Columns:
+    """Three in five mind the first three dimensions most, and the others the last two."""
+    truth = published_value_set(EQ_5D_5L_TRUTH)
+    columns, _, _ = _two_states(rng, people)
+    a, b = (np.array([[*map(int, code)] for code in np.asarray(columns[n])]) for n in ("state_a", "state_b"))
+    by_level = np.column_stack([np.zeros(5), truth.coefficients.reshape(5, 4)])  # (dimensions, levels)
+    gains = by_level[np.arange(5), a - 1] - by_level[np.arange(5), b - 1]  # (choices, dimensions)
+    in_first = (rng.random(people) < _FIRST_CLASS_SHARE).repeat(TASKS)
+    importance = np.where(in_first[:, None], *_CLASS_IMPORTANCE)
+    return columns | {"choice": _choose(rng, 6 * (importance * gains).sum(axis=1), "A", "B")}
 
 
 def timed_pairs(rng: np.random.Generator, people: int) -> Columns:
