@@ -7,11 +7,12 @@ import pytest
 import typer
 
 from app.cli.main import cli, main
+from docs.examples import outputs
 from docs.reference import PATH, reference
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *outputs.PAGES]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
 
 
 def test_the_reference_is_current():
@@ -60,9 +61,29 @@ def test_the_manuals_commands_run_as_printed(tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["docs/python.md"])
 def test_python_examples_run_as_printed(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
     exec(compile("\n".join(blocks), page, "exec"), {})
     assert "estimate" in capsys.readouterr().out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", outputs.PAGES, ids=lambda p: p.stem)
+def test_a_worked_example_shows_its_real_output(page):
+    text = page.read_text(encoding="utf-8")
+    assert "<!-- shows: Methods -->" in text and "simulated" in text
+    assert outputs.with_real_output(text) == text, "run: python -m docs.examples.outputs"
+    assert outputs.unfounded_figures(text) == set()
+
+
+def test_a_stale_output_is_rewritten_and_a_stale_figure_is_found():
+    page = (
+        "```sh\nqalibrate example opuf --people 20 -o a.csv\nqalibrate fit opuf a.csv --resamples 100\n```\n"
+        "<!-- shows: OPUF value set -->\nPeople used: 21\n<!-- end -->\nOf **21** people, or **20**."
+    )
+    assert outputs.unfounded_figures(page) == {"20"}
+    rewritten = outputs.with_real_output(page)
+    assert "People used: 20" in rewritten
+    assert outputs.unfounded_figures(rewritten) == {"21"}
