@@ -11,6 +11,7 @@ from statistics import median
 
 from sqlalchemy import text
 
+from app.analysis.jobs.deriving import derive_study
 from app.fieldwork.simulation import simulate
 from app.settings import Settings
 from app.store.database import Database
@@ -50,8 +51,11 @@ def installation(database_url=None):
         database.close()
 
 
-def fill(database, version, people, real=False):
-    """Plays a thousand people and copies them, which is much quicker. Gives the answers stored."""
+def fill(database, version, people, real=False, *, derived=True):
+    """Plays a thousand people and copies them, which is much quicker. Gives the answers stored.
+
+    With `derived`, it then does what a worker would have done during the fieldwork.
+    """
     played = min(people, 1000)
     first = min((number for number, _ in simulate(database, version, played, seed=1)), default=0)
     with database.write() as transaction:
@@ -67,4 +71,7 @@ def fill(database, version, people, real=False):
                 )
         if not database.is_sqlite:
             transaction.execute(text(f"SELECT setval('participants_id_seq', {first + people + 1}); ANALYZE"))
-        return transaction.scalar(text("SELECT count(*) FROM answers"))
+        stored = transaction.scalar(text("SELECT count(*) FROM answers"))
+    if derived:
+        derive_study(database, version.study_id)
+    return stored

@@ -17,8 +17,8 @@ from tests.support.staff import EMAIL, PASSWORD
 from tests.support.studies import launch
 
 
-def study(database, template, people):
-    fill(database, launch(database, from_template(template, slug="test")), people)
+def study(database, template, people, *, derived=True):
+    fill(database, launch(database, from_template(template, slug="test")), people, derived=derived)
     return "/studies/test"
 
 
@@ -32,16 +32,21 @@ def _fetch(client, address):
 
 
 def pages():
-    """Cold is the first request to a new server."""
+    """Cold is the first request to a new server. The first ever finds no derived rows, and stores them."""
     for template in ("opuf", "triplet"):
         for people in (1000, 10_000):
             with installation() as (settings, database), signed_in(database) as client:
-                path = study(database, template, people)
+                path = study(database, template, people, derived=False)
+                with web_process(settings, "--no-demo", "--no-worker").ready() as server:
+                    first = seconds(partial(_fetch, client, server.address + path), 1)
                 with web_process(settings, "--no-demo", "--no-worker").ready() as server:
                     cold, cached = (
                         seconds(partial(_fetch, client, server.address + path), n) for n in (1, 9)
                     )
-            print(f"{template}, {people:,} people: cold {cold:.2f} s, cached {1000 * cached:.0f} ms")
+            print(
+                f"{template}, {people:,} people: first ever {first:.2f} s, cold {cold:.2f} s, "
+                f"cached {1000 * cached:.0f} ms"
+            )
 
 
 def export():

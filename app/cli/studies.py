@@ -35,6 +35,17 @@ def new(
     print(write_document(from_template(template, described, slug=slug)), end="")
 
 
+@cli.command()
+def rebuild(slug: Slug) -> None:
+    """Derive a study's stored rows again from its raw answers, which are not changed."""
+    from app.analysis.jobs.deriving import rebuild_study
+    from app.fieldwork.editing import find_study
+
+    with open_database() as database:
+        rebuild_study(database, find_study(database, slug).study_id)
+    print(f"Rebuilt the derived rows of {slug}")
+
+
 @cli.command("import")
 def import_study(
     file: Annotated[Path, typer.Argument(help="A study as YAML, or as a ZIP with its media.")],
@@ -156,6 +167,7 @@ def simulate(
     truth: Annotated[Path | None, typer.Option(help="Write their true value sets, as CSV.")] = None,
 ) -> None:
     """Play people with known preferences through a study. They are kept apart from real ones."""
+    from app.analysis.jobs.deriving import derive_study
     from app.fieldwork import simulation
     from app.fieldwork.demos import install_demos
     from app.fieldwork.editing import find_study
@@ -172,6 +184,7 @@ def simulate(
         played = simulation.simulate(database, version, people, seed, noise, careless)
         with typer.progressbar(played, people, label="Simulating", file=sys.stderr) as progress:
             rows = [[number, *person.value_set.coefficients.tolist()] for number, person in progress]
+        derive_study(database, version.study_id)
     if truth:
         save_csv(truth, Sheet(["respondent", *version.study.instrument.parameters], lambda: rows))
     print(f"Added {len(rows):,} simulated people to {slug}")

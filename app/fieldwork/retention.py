@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from app.errors import InputError
-from app.store import audit, erasure, ledger, participants, studies
+from app.store import audit, derived, erasure, ledger, participants, studies
 from app.store.database import Database, Transaction
 from app.store.erasure import DROPPED, Retention
 from app.store.participants import Participant
@@ -142,6 +142,7 @@ def drop_from(transaction: Transaction, people: Collection[Participant], who: st
             participants.change(
                 transaction, person.id, entry=entry | {DROPPED: person.updated_at.isoformat()}
             )
+        derived.forget(transaction, [person.id for person in own])
         ledger.record(transaction, "identifiers", *(person.id for person in own))
         slug = studies.current(transaction, study_id).study.slug
         audit.add(transaction, who, "retention", slug, f"Identifiers dropped; participants: {len(own)}")

@@ -19,7 +19,7 @@ from app.store import audit, chores
 from app.store.database import Database, Transaction, Unavailable
 from app.store.ledger_file import flush
 from app.store.migrate import migrate
-from app.store.schema import accounts, answers, media, metadata, participants, secrets
+from app.store.schema import DERIVED, accounts, answers, media, metadata, participants, secrets
 
 WATCH_SECONDS = 1.0
 """How often servers look at the generation."""
@@ -109,7 +109,7 @@ def _copy(source: Transaction, target: Transaction) -> dict[str, int]:
         target.execute(delete(table))
     for table in metadata.sorted_tables:
         counts[table.name] = 0
-        for rows in filter(None, _batches(source, table)):
+        for rows in () if table in DERIVED else filter(None, _batches(source, table)):
             target.execute(insert(table), rows)
             counts[table.name] += len(rows)
         # A number that was in a download is never given to someone else.

@@ -7,7 +7,9 @@ from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, Row, and_, bindparam, delete, func, insert, select, update
 
+from app.store import derived
 from app.store.database import Transaction
+from app.store.direct import Direct
 from app.store.schema import answers, now, participants, places, studies, study_versions
 from app.store.studies import STATE, State, revise
 from app.survey.context import Json
@@ -57,13 +59,14 @@ class Cohort(NamedTuple):
 
 
 _FIELDS = [participants.c[name] for name in Participant._fields]
-_BY_TOKEN = select(
+_by_token = select(
     *_FIELDS,
     select(STATE).where(studies.c.id == participants.c.study_id).scalar_subquery(),
     select(func.max(study_versions.c.id)).filter_by(study_id=participants.c.study_id).scalar_subquery(),
 ).where(participants.c.token_hash == bindparam("token_hash"))
+_BY_TOKEN = Direct(_by_token)
 # The weaker lock lets others add rows that refer to this person, as an edit of the quotas does.
-_BY_TOKEN_LOCKED = _BY_TOKEN.with_for_update(of=participants, key_share=True)
+_BY_TOKEN_LOCKED = Direct(_by_token.with_for_update(of=participants, key_share=True))
 _COMPLETED = (
     select(*_FIELDS)
     .filter_by(study_id=bindparam("study_id"), simulated=bindparam("simulated"), status=Status.COMPLETE.value)
@@ -97,8 +100,10 @@ def by_token(
 
     With `lock`, this person's other requests wait until the transaction ends.
     """
-    row = transaction.execute(_BY_TOKEN_LOCKED if lock else _BY_TOKEN, {"token_hash": token_hash}).first()
-    return (Participant._make(row[:-2]), row[-2], row[-1]) if row else None
+    if not (rows := (_BY_TOKEN_LOCKED if lock else _BY_TOKEN).run(transaction, token_hash=token_hash)):
+        return None
+    *fields, state, latest_id = rows[0]
+    return Participant._make(fields), state, latest_id
 
 
 def by_id(transaction: Transaction, study_id: int, participant_id: int) -> Participant | None:
@@ -178,6 +183,14 @@ def by_ids(transaction: Transaction, participant_ids: Collection[int]) -> list[P
     return [Participant(*row) for row in transaction.execute(query)]
 
 
+def with_states(transaction: Transaction, participant_ids: Collection[int]) -> list[tuple[Participant, str]]:
+    """Each with the text that keys their derived rows, from the same moment."""
+    query = select(*_FIELDS, derived.STATE).where(participants.c.id.in_(participant_ids))
+    return [
+        (Participant(*row[:-1]), row[-1]) for row in transaction.execute(query.order_by(participants.c.id))
+    ]
+
+
 def _remove(transaction: Transaction, cohort: Cohort) -> int:
     # Locked first, so that a page being saved right now is either deleted too or refused.
     people = select(participants.c.id).where(_in(cohort))
@@ -207,6 +220,7 @@ def erase(transaction: Transaction, participant_id: int) -> None:
     change(transaction, participant_id, status=Status.ERASED.value, page=None, entry={}, exclusion="")
     for table in (answers, places):
         transaction.execute(delete(table).filter_by(participant_id=participant_id))
+    derived.forget(transaction, [participant_id])
 
 
 def unfinished(transaction: Transaction, cohort: Cohort, since: datetime) -> list[tuple[str, bool, int]]:

@@ -206,6 +206,29 @@ answers = Table(
     ),
 )
 
+# What replaying a person's answers gives, as JSON. `stamp` is a digest of all that it depends on.
+derived_rows = Table(
+    "derived_rows",
+    metadata,
+    Column("participant_id", ForeignKey("participants.id", ondelete="CASCADE"), primary_key=True),
+    Column("kind", String, primary_key=True),
+    Column("stamp", String, nullable=False),
+    Column("person", String, nullable=False),
+    Column("tasks", String, nullable=False),
+)
+
+# How far a study's rows have been derived, and the sums behind the mean that its participants see.
+derived_totals = Table(
+    "derived_totals",
+    metadata,
+    Column("study_id", ForeignKey("studies.id"), primary_key=True),
+    Column("stamp", String, nullable=False),
+    Column("content", JSON, nullable=False),
+)
+
+DERIVED = (derived_rows, derived_totals)
+"""These can be rebuilt from the other tables, so backups leave them out."""
+
 accounts = Table(
     "accounts",
     metadata,

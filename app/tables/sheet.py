@@ -7,8 +7,9 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
+from types import NoneType
 
 from app.errors import InputError
 from app.health.notices import Notice, as_cell
@@ -128,14 +129,32 @@ def _guarded(value: object) -> str:
     return cell_text(value)
 
 
+def _guarded_column(values: Sequence[object]) -> Iterable[object]:
+    kinds = set(map(type, values)) - {NoneType}
+    if kinds <= {int}:  # the csv module writes these as we would
+        return values
+    if kinds <= {str, int, float}:  # among which equal values have the same text, unlike True and 1
+        return map({value: _guarded(value) for value in set(values)}.__getitem__, values)
+    return map(_guarded, values)
+
+
+def _guarded_rows(rows: Sequence[Sequence[object]]) -> Iterable[Iterable[object]]:
+    """Column by column where they line up, since a column repeats few values many times."""
+    if len(set(map(len, rows))) > 1 or not len(rows[0]):
+        return (map(_guarded, row) for row in rows)
+    return zip(*map(_guarded_column, zip(*rows, strict=True)), strict=True)
+
+
 def csv_chunks(sheet: Sheet, *, for_excel: bool = True) -> Iterator[str]:
     """Excel needs the byte-order mark to read UTF-8; a pipe is better without it."""
     buffer = io.StringIO("\ufeff" if for_excel else "")
     buffer.seek(0, io.SEEK_END)
     writer = csv.writer(buffer, lineterminator="\r\n" if for_excel else "\n")
-    rows = chain([sheet.header], sheet.rows())
-    while batch := list(islice(rows, 2000)):
-        writer.writerows([_guarded(value) for value in row] for row in batch)
+    writer.writerow(map(_guarded, sheet.header))
+    rows = iter(sheet.rows())
+    while (batch := list(islice(rows, 1000))) or buffer.tell():
+        if batch:
+            writer.writerows(_guarded_rows(batch))
         yield buffer.getvalue()
         buffer.seek(0)
         buffer.truncate()

@@ -46,7 +46,7 @@ def whole(cell: str) -> str:
     return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", cell)
 
 
-class _Texts(dict[object, str]):
+class Texts(dict[object, str]):
     """Equal values share one string, which keeps a large table small in memory."""
 
     def __missing__(self, value: object) -> str:
@@ -113,10 +113,15 @@ class Table:
     def of_rows(cls, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Self:
         """The table that writing these rows and reading them again would give."""
         columns: list[list[str]] = [[] for _ in header]
-        texts, rest = _Texts(), iter(rows)
+        texts, rest = Texts(), iter(rows)
         while batch := list(islice(rest, 500)):
             for column, values in zip(columns, zip(*batch, strict=True), strict=True):
                 column += map(texts.__getitem__, values)
+        return cls.of_cells(name, header, columns)
+
+    @classmethod
+    def of_cells(cls, name: str, header: Sequence[str], columns: Sequence[list[str]]) -> Self:
+        """From columns of text as `cell_text` writes it."""
         return cls(name, dict(zip(header, columns, strict=True)), range(2, len(columns[0]) + 2), ".")
 
     def __len__(self) -> int:

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import NamedTuple
 
+from app.analysis.jobs.deriving import derive_when_idle
 from app.analysis.jobs.erasing import apply_retention
 from app.errors import InputError
 from app.settings import Settings
@@ -50,6 +51,7 @@ def _chores(settings: Settings) -> list[Chore]:
         Chore("ledger", timedelta(hours=1), _tend_ledger),
         Chore("old backups", timedelta(hours=1), lambda *_: scheduled_backups.expire(settings)),
         *([Chore(scheduled_backups.CHORE, every, scheduled_backups.make)] if every else []),
+        Chore("derived rows", timedelta(minutes=1), derive_when_idle),  # last, since it can take long
     ]
 
 

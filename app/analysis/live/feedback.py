@@ -1,22 +1,27 @@
 """What a participant is shown of their own OPUF results, beside the group's and a published set."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from app.analysis.sources.derived_rows import CODE, Derivation
 from app.fieldwork.visits import Visit, context_of
 from app.health.instrument import Instrument, State
 from app.health.library import published_value_set
 from app.health.states import Floats, example_states, level_table, sum_terms
 from app.health.value_set import ValueSet
 from app.methods.opuf import scaled_disutilities, utility_range
-from app.store import answers, participants, studies
-from app.store.database import Database
+from app.store import answers, derived, participants, studies
+from app.store.database import Database, Transaction
 from app.store.participants import Cohort, Participant
+from app.store.studies import Version
 from app.survey import flow
-from app.survey.context import Context
+from app.survey.context import Context, Json
+from app.survey.outcome import Status
+from app.survey.study import Study
 from app.survey.tasks.dimension_ranking import DimensionRanking
 from app.survey.tasks.level_rating import LevelRating
 from app.survey.tasks.position_of_dead import PositionOfDead
@@ -24,7 +29,8 @@ from app.survey.tasks.swing_weights import SwingWeights
 
 # A mean of fewer could give away what one other person answered.
 SMALLEST_GROUP = 10
-# Each finished survey reads at most so many of the others, so its cost does not grow with the study.
+# Each finished survey adds at most so many others to the totals that a worker has stored, or that this
+# process holds, so its cost does not grow with the study.
 _CATCH_UP = 100
 
 
@@ -87,6 +93,8 @@ class _Group:
     last: Participant | None = None
     size: int = 0
     totals: tuple[Floats, ...] = ()
+    complete: bool = False
+    """Whether it held everyone when it was last added to."""
 
     @property
     def profile(self) -> Profile | None:
@@ -145,6 +153,48 @@ def _ratings(instrument: Instrument, shared: bool, voices: list[Profile]) -> lis
     ]
 
 
+def _counted(person: Participant, context: Context, latest: Study) -> tuple[Floats, ...]:
+    """What they add to the group's totals; nothing if they are not in the group."""
+    rules = (rule for rule in latest.quality if rule.action != "note")
+    if person.exclusion or not _got_opuf(context) or any(rule.failed(context) for rule in rules):
+        return ()
+    own = Profile.of_person(context)
+    return (own.shares, own.ratings, own.coefficients) if own.anchored else ()
+
+
+def _summed(entries: Iterable[Sequence[Floats]]) -> tuple[Floats, ...]:
+    return tuple(np.sum(part, axis=0) for part in zip(*filter(None, entries), strict=True))
+
+
+def group_totals(database: Database, latest: Version) -> Json | None:
+    """Of everyone, for a worker to store. None if there is no group to show."""
+
+    def derive(person: Participant, _version: Version, context: Context) -> tuple[object, None]:
+        added = [part.tolist() for part in _counted(person, context, latest.study)]
+        return [person.updated_at.isoformat(timespec="microseconds"), person.id, added], None
+
+    with database.read() as transaction:
+        versions = studies.answered_versions(transaction, latest.study_id, simulated=False)
+        if not any(one.study.ending.results and one.study.has(PositionOfDead) for one in (*versions, latest)):
+            return None
+        ids = participants.ids(transaction, Cohort(latest.study_id), (Status.COMPLETE,))
+    last, size = ("", 0), 0
+    totals: tuple[Floats, ...] = ()
+    for batch in Derivation(database, "group", [latest], derive).batches(ids, "person"):
+        last = max([last, *((finished_at, number) for finished_at, number, _ in batch.person)])
+        usable = [added for _, _, added in batch.person if added]
+        size, totals = size + len(usable), _summed([totals, *usable])
+    return {"last": last[1], "size": size, "totals": [part.tolist() for part in totals]} if size else None
+
+
+def _stored_group(transaction: Transaction, study_id: int, stamp: tuple[int, int]) -> _Group:
+    stored = (derived.totals(transaction, study_id, CODE) or {}).get("group")
+    if not stored:
+        return _Group(stamp)
+    last = participants.by_id(transaction, study_id, stored["last"])
+    return _Group(stamp, last, stored["size"], tuple(map(np.array, stored["totals"])))
+
+
 def _group(database: Database, study_id: int) -> _Group:
     cache = _groups.setdefault(database, {})
     with database.read() as transaction:
@@ -152,16 +202,17 @@ def _group(database: Database, study_id: int) -> _Group:
         latest = studies.version(transaction, facts.latest_id).study
         stamp = (facts.latest_id, facts.revision)
         group = cache[study_id] if study_id in cache and cache[study_id].stamp == stamp else _Group(stamp)
+        if not group.complete:
+            group = max(group, _stored_group(transaction, study_id, stamp), key=lambda one: one.size)
         newcomers = participants.completed_since(transaction, Cohort(study_id), group.last, _CATCH_UP)
         standing = answers.standing_of(transaction, [one.id for one in newcomers])
-        contexts = [context_of(transaction, one, standing[one.id]) for one in newcomers if not one.exclusion]
-    rules = [rule for rule in latest.quality if rule.action != "note"]
-    valid = (c for c in contexts if _got_opuf(c) and not any(rule.failed(c) for rule in rules))
-    usable = [
-        (one.shares, one.ratings, one.coefficients) for one in map(Profile.of_person, valid) if one.anchored
-    ]
-    totals = tuple(np.sum(part, axis=0) for part in zip(*usable, *filter(None, [group.totals]), strict=True))
+        contexts = [(one, context_of(transaction, one, standing[one.id])) for one in newcomers]
+    usable = list(filter(None, (_counted(one, context, latest) for one, context in contexts)))
     cache[study_id] = _Group(
-        stamp, newcomers[-1] if newcomers else group.last, group.size + len(usable), totals
+        stamp,
+        newcomers[-1] if newcomers else group.last,
+        group.size + len(usable),
+        _summed([*usable, group.totals]),
+        complete=len(newcomers) < _CATCH_UP,
     )
     return cache[study_id]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from functools import cache, cached_property, partial
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from app.analysis.methods import METHODS, Method
 from app.analysis.sources import records
 from app.analysis.sources.bot_outcomes import BotOutcomes
 from app.analysis.sources.cache import Cache
+from app.analysis.sources.derived_rows import Batch, Derivation, Part
 from app.analysis.sources.finished_tables import FinishedTables
 from app.analysis.sources.study_versions import StudyVersions
 from app.health.instrument import Instrument
@@ -20,10 +22,11 @@ from app.store.studies import Version
 from app.survey.branching import GROUP_ORDER, NOT_SHOWN
 from app.survey.context import Context, Json
 from app.survey.outcome import FINISHED, Status
+from app.survey.sides import free_name
 from app.survey.study import FIRST_WAVE
 from app.survey.task import Column
 from app.tables.sheet import Sheet
-from app.tables.table import Table
+from app.tables.table import Table, Texts
 
 Ids = Collection[int] | None
 
@@ -110,23 +113,72 @@ class StudyAnswers:
     def wide(self, ids: Ids, statuses: tuple[Status, ...] = FINISHED, *, private: bool) -> Sheet:
         labels = {column.name: column.label for column in self.columns if private or not column.private}
 
-        def rows() -> Iterator[list[object]]:
+        def replayed() -> Iterator[list[object]]:
             for entry in records.contexts(self.database, self.cohort, statuses, ids):
                 yield list(map(self._record(*entry).get, labels))
 
-        return Sheet(list(labels), rows, labels, self._codes)
+        def derived() -> Iterator[list[object]]:
+            for batch in self._batches(ids, statuses, "person"):
+                yield from batch.person
 
-    def long(self, method: Method, ids: Ids) -> Sheet:
-        """One row per task, followed by what is known about the person."""
+        # Derived rows hold nothing private.
+        return Sheet(list(labels), replayed if private else derived, labels, self._codes)
+
+    def long(self, method: Method, ids: Ids, *, sides: bool = False) -> Sheet:
+        """One row per task, followed by what is known about the person, and then by the sides on screen."""
         own, about = self._task_columns(method), self._person_columns
         labels = own | about
+        if sides:
+            on_screen = self.history.side_columns(method.steps)
+            labels |= {free_name(name, list(labels)): label for name, label in on_screen.items()}
 
         def rows() -> Iterator[list[object]]:
-            for entry in records.contexts(self.database, self.cohort, FINISHED, ids):
-                tail = list(map(self._record(*entry).get, about))
-                yield from ([*row, *tail] for row in records.task_rows(*entry, method.steps, own))
+            places, split = [self._public_names.index(name) for name in about], len(own)
+            for batch in self._batches(ids, FINISHED, "person", "tasks"):
+                for person, tasks in zip(batch.person, batch.tasks, strict=True):
+                    tail = [person[place] for place in places]
+                    for row in zip(*tasks.get(method.name, ()), strict=True):
+                        yield [*row[:split], *tail, *(row[split:] if sides else ())]
 
         return Sheet(list(labels), rows, labels, self._codes)
+
+    def derive_ahead(self) -> None:
+        self._derivation.fill(self._ids(None, FINISHED))
+
+    def _ids(self, only: Ids, statuses: Collection[Status]) -> list[int]:
+        with self.database.read() as transaction:
+            ids = participants.ids(transaction, self.cohort, statuses)
+        return ids if only is None else [number for number in ids if number in only]
+
+    def _batches(self, only: Ids, statuses: Collection[Status], *parts: Part) -> Iterator[Batch]:
+        return self._derivation.batches(self._ids(only, statuses), *parts)
+
+    @property
+    def _derivation(self) -> Derivation:
+        return Derivation(self.database, "answers", self.versions, self._derive)
+
+    def _derive(self, participant: Participant, version: Version, context: Context) -> tuple[object, object]:
+        """The person's row, and each method's tasks column by column."""
+        tasks = {}
+        for method in self.methods:
+            if header := self._task_headers.get(method.name):
+                rows = records.task_rows(participant, version, context, method.steps, header)
+                if columns := list(zip(*rows, strict=True)):
+                    tasks[method.name] = columns
+        return list(map(self._record(participant, version, context).get, self._public_names)), tasks
+
+    @cached_property
+    def _public_names(self) -> list[str]:
+        return [column.name for column in self.columns if not column.private]
+
+    @cached_property
+    def _task_headers(self) -> dict[str, list[str]]:
+        """By method: its own columns, and then the sides on screen."""
+        return {
+            method.name: [*self._task_columns(method), *self.history.side_columns(method.steps)]
+            for method in self.methods
+            if self.has_rows(method)
+        }
 
     @cached_property
     def _finished(self) -> dict[str, Table]:
@@ -141,26 +193,25 @@ class StudyAnswers:
             _tables.has_grown(rows_key)
         return tables
 
-    def _read(self, ids: Ids) -> dict[str, Table]:
+    def _read(self, ids: Collection[int]) -> dict[str, Table]:
         """The table of people and each method's tasks, in one pass."""
-        names = [column.name for column in self.columns if not column.private]
-        methods = [method for method in self.methods if self.has_rows(method)]
-        headers = {method.name: list(self._task_columns(method)) for method in methods}
-        for name in headers.keys() & {
-            "pairs",
-            "triplets",
-        }:  # their models can allow for the side of the screen
-            headers[name] += self.history.side_columns((name,))
-        tasks: dict[str, list[tuple[object, ...]]] = {method.name: [] for method in methods}
-
-        def people() -> Iterator[list[object]]:
-            for entry in records.contexts(self.database, self.cohort, FINISHED, ids):
-                for method in methods:
-                    tasks[method.name] += records.task_rows(*entry, method.steps, headers[method.name])
-                yield list(map(self._record(*entry).get, names))
-
-        tables = {PEOPLE: Table.of_rows(self.study.slug, names, people())}
-        return tables | {name: Table.of_rows(self.study.slug, headers[name], tasks[name]) for name in tasks}
+        headers = {PEOPLE: self._public_names} | self._task_headers
+        for method in self.methods:
+            # Only these methods' models can allow for the side of the screen.
+            if method.name in headers and method.name not in ("pairs", "triplets"):
+                headers[method.name] = list(self._task_columns(method))
+        cells: dict[str, list[list[str]]] = {name: [[] for _ in header] for name, header in headers.items()}
+        text = Texts().__getitem__
+        for batch in self._derivation.batches(sorted(ids), "person", "tasks"):
+            for column, values in zip(cells[PEOPLE], zip(*batch.person, strict=True), strict=False):
+                column += map(text, values)
+            for name in self._task_headers:
+                by_column = zip(*(tasks[name] for tasks in batch.tasks if name in tasks), strict=True)
+                for column, by_person in zip(cells[name], by_column, strict=False):
+                    column += map(text, chain.from_iterable(by_person))
+        return {
+            name: Table.of_cells(self.study.slug, headers[name], columns) for name, columns in cells.items()
+        }
 
     def _record(self, participant: Participant, version: Version, context: Context) -> Json:
         renamed = self.history.renamed.get(version.number)

@@ -11,10 +11,9 @@ from app.analysis.sources import records
 from app.analysis.sources.study_answers import Ids, StudyAnswers
 from app.analysis.sources.wave_links import wave_downloads
 from app.analysis.sources.wordings import other_wordings, with_wordings
-from app.store import answers, studies
+from app.store import answers, participants, studies
 from app.survey.branching import NOT_SHOWN
-from app.survey.outcome import FINISHED, KEPT
-from app.survey.sides import free_name
+from app.survey.outcome import KEPT
 from app.tables.sheet import Sheet
 from app.tables.table import Table
 
@@ -52,7 +51,7 @@ def study_downloads(data: StudyAnswers, kept: Callable[[], Table]) -> dict[str, 
     }
     for method in data.methods:
         if data.has_rows(method):
-            tasks = filtered(partial(_tasks, data, method))
+            tasks = filtered(partial(data.long, method, sides=True))
             files[method.name] = Download(f"{method.title}, task by task", tasks)
         elif len(data.history.asking(method.steps)) < len(data.versions) or data.history.leave_out(
             method.steps
@@ -90,25 +89,6 @@ def _asked(data: StudyAnswers, method: Method, wide: Sheet) -> Sheet:
     return replace(wide, rows=rows)
 
 
-def _tasks(data: StudyAnswers, method: Method, ids: Ids) -> Sheet:
-    """A method's rows, followed by the sides on screen."""
-    sheet = data.long(method, ids)
-    side_columns = data.history.side_columns(method.steps)
-    if not side_columns:
-        return sheet
-    labels = {free_name(name, sheet.header): label for name, label in side_columns.items()}
-
-    def rows() -> Iterator[list[object]]:
-        sides = (
-            row[1:]
-            for entry in records.contexts(data.database, data.cohort, FINISHED, ids)
-            for row in records.task_rows(*entry, method.steps, ["respondent", *side_columns])
-        )
-        return ([*row, *more] for row, more in zip(sheet.rows(), sides, strict=True))
-
-    return replace(sheet, header=[*sheet.header, *labels], rows=rows, labels={**sheet.labels, **labels})
-
-
 def _tidy(wide: Sheet) -> Iterator[list[object]]:
     for who, simulated, *values in wide.rows():
         for name, value in zip(wide.header[2:], values, strict=True):
@@ -130,18 +110,19 @@ def _pages(data: StudyAnswers) -> Iterator[list[object]]:
 
 def exclusions(data: StudyAnswers, kept: Table) -> Sheet:
     """Everyone who started and is not in the analysis, with the reasons."""
-    used = set(kept.cells("respondent"))
+    used = set(map(int, kept.cells("respondent")))
     rules = [rule for rule in data.rules if rule.type not in data.ignored]
 
     def rows() -> Iterator[tuple[object, str]]:
-        for person, version, context in records.contexts(data.database, data.cohort, KEPT):
-            if str(person.id) not in used:
-                record = records.record(person, version, context, data.study)
-                reasons = [] if record["answered_all"] else [f"Did not finish ({record['status']})"]
-                reasons += [rule.why(context) for rule in rules if rule.failed(context)]
-                if record["exclusion"] and "manual" not in data.ignored:
-                    reasons.append(f"By hand: {record['exclusion']}")
-                yield record["respondent"], "; ".join(reasons) or "Not in this selection"
+        with data.database.read() as transaction:
+            others = set(participants.ids(transaction, data.cohort, KEPT)) - used
+        for person, version, context in records.contexts(data.database, data.cohort, KEPT, others):
+            record = records.record(person, version, context, data.study)
+            reasons = [] if record["answered_all"] else [f"Did not finish ({record['status']})"]
+            reasons += [rule.why(context) for rule in rules if rule.failed(context)]
+            if record["exclusion"] and "manual" not in data.ignored:
+                reasons.append(f"By hand: {record['exclusion']}")
+            yield record["respondent"], "; ".join(reasons) or "Not in this selection"
 
     return Sheet(("respondent", "reason"), rows)
 

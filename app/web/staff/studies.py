@@ -6,6 +6,7 @@ from unicodedata import combining, normalize
 
 from fastapi import APIRouter, Request, Response
 
+from app.analysis.jobs.deriving import derive_study
 from app.errors import InputError
 from app.fieldwork.editing import publish
 from app.fieldwork.overview import overview, urgency
@@ -126,4 +127,5 @@ def simulate_people(
 ) -> Response:
     remove_simulated(site.database, version)
     list(simulate(site.database, version, 100, seed=1, careless=0.1))
+    derive_study(site.database, version.study_id)
     return redirect(request, f"/studies/{version.study.slug}?people=simulated")
