@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Hashable, Iterator, Mapping, MutableMapping
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, lru_cache
@@ -12,8 +12,8 @@ from urllib.parse import parse_qsl
 import nh3
 from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from jinja2.runtime import Context, Macro
+from jinja2 import FileSystemLoader, StrictUndefined
+from jinja2.runtime import Macro
 from markdown_it import MarkdownIt
 from markupsafe import Markup, escape
 
@@ -27,6 +27,7 @@ from app.survey.earlier_wordings import translation_of
 from app.survey.forms import CountedMessage, Message
 from app.survey.languages import direction, own_name
 from app.survey.wording import counted, shipped_defaults
+from app.web.jinja import QuickEnvironment, as_html
 
 # No raw HTML, and no images, which would make a participant's browser contact a third party.
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
@@ -61,9 +62,17 @@ def speaking(language: str, translations: Mapping[str, str]) -> Iterator[None]:
 _escaped = lru_cache(maxsize=4096, typed=True)(escape)
 
 
+@lru_cache(maxsize=4096, typed=True)
+def _pieces(text: str) -> tuple[str, ...]:
+    """Escaped words, with the name of a placeholder between each two."""
+    return tuple(PLACEHOLDER.split(str(escape(text))))
+
+
 def _filled(text: str, values: Mapping[str, object]) -> Markup:
     # Not str.format: a translation is an admin's text, and must not be able to reach into the values.
-    return Markup(PLACEHOLDER.sub(lambda name: escape(values.get(name[1], name[0])), _escaped(text)))
+    pieces = list(_pieces(text))
+    pieces[1::2] = [as_html(values[name]) if name in values else f"{{{name}}}" for name in pieces[1::2]]
+    return Markup("".join(pieces))
 
 
 def say(text: str | Message, /, **values: object) -> Markup:
@@ -104,38 +113,14 @@ def static_version() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:10]
 
 
-_SAY: Callable[..., Markup] = say
-
-
-class _Context(Context):
-    def call(self, function: Any, /, *arguments: Any, **named: Any) -> Any:
-        """Jinja asks each function what it wants passed. Of the two that pages call most, that is known."""
-        if not (isinstance(function, Macro) or function is _SAY):
-            return super().call(function, *arguments, **named)
-        named.pop("_block_vars", None)
-        named.pop("_loop_vars", None)
-        return (
-            function(*arguments, **named)
-            if function is _SAY
-            else function(self.eval_ctx, *arguments, **named)
-        )
-
-
-class _Environment(Environment):
-    context_class = _Context
-
-    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
-        """A plain copy. Jinja's chained view is walked at every import of every page."""
-        return {**self.globals, **(d or {})}
-
-
-environment = _Environment(
+environment = QuickEnvironment(
     loader=FileSystemLoader(TEMPLATES),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
     auto_reload=False,
+    cache_size=-1,  # keeps every template, which spares each look-up a lock
 )
 environment.filters["markdown"] = markdown
 environment.filters["minus"] = lambda text: re.sub(r"(?<![\w.])-(?=\d)", "−", str(text))
