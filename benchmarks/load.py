@@ -1,6 +1,7 @@
-"""Whole surveys over HTTP on loopback, with durable commits: `[compare|crowd|million] [sqlite|postgresql]`.
+"""Whole surveys over HTTP on loopback, with durable commits: `[COMMAND] [sqlite|postgresql]`.
 
-compare: answers per second beside oTree and a bare route, each in one process.
+compare: answers per second beside a bare route, each in one process.
+otree: the same beside oTree too, which it installs in build/otree.
 crowd: 2,000 people at once, at human pace, while a mixed logit runs. A third argument is the number of web
     processes.
 million: a step's time in an empty database, and with a million answers stored.
@@ -57,8 +58,8 @@ def played(settings, people, at_once):
         return len(crowd.acknowledged) / (time.perf_counter() - start), crowd
 
 
-def compare(new_database, people=300, rounds=3):
-    """The three take turns, since a shared machine's speed drifts. Medians are reported."""
+def compare(new_database, people=300, rounds=3, with_otree=False):
+    """They take turns, since a shared machine's speed drifts. Medians are reported."""
     rates = []
     for _ in range(rounds):
         with installation(new_database()) as (settings, database):
@@ -66,17 +67,20 @@ def compare(new_database, people=300, rounds=3):
             ours, done = played(settings, people, AT_ONCE)
         pages = round(len(done.acknowledged) / people)
         bare = bare_rate(new_database(), 2 * people, pages, AT_ONCE)
-        with tempfile.TemporaryDirectory() as folder:
-            otree = otree_rate(Path(folder), new_database(), 2 * AT_ONCE, pages, AT_ONCE)
-        rates.append((ours, bare, otree, ours / bare, ours / otree))
-        print(
-            f"Answers per second: Qalibrate {ours:.0f}, bare route {bare:.0f}, oTree {otree:.0f}", flush=True
-        )
-    ours, _, _, of_bare, of_otree = np.median(rates, axis=0)
-    print(
-        f"{pages} pages, {AT_ONCE} people at once: {ours:.0f}/s, {of_bare:.0%} of the bare route, "
-        f"{of_otree:.1f} times oTree"
-    )
+        line, otree = f"Answers per second: Qalibrate {ours:.0f}, bare route {bare:.0f}", np.nan
+        if with_otree:
+            with tempfile.TemporaryDirectory() as folder:
+                otree = otree_rate(Path(folder), new_database(), 2 * AT_ONCE, pages, AT_ONCE)
+            line += f", oTree {otree:.0f}"
+        rates.append((ours, ours / bare, ours / otree))
+        print(line, flush=True)
+    ours, of_bare, of_otree = np.median(rates, axis=0)
+    summary = f"{pages} pages, {AT_ONCE} people at once: {ours:.0f}/s, {of_bare:.0%} of the bare route"
+    print(f"{summary}, {of_otree:.1f} times oTree" if with_otree else summary)
+
+
+def otree(new_database, people=300, rounds=3):
+    compare(new_database, people, rounds, with_otree=True)
 
 
 def crowd(new_database, processes=1, people=2000, pause=15):
@@ -120,4 +124,4 @@ def million(new_database):
 if __name__ == "__main__":
     what, kind, *more = [*sys.argv[1:], *["compare", "sqlite"][len(sys.argv) - 1 :]]
     with databases(kind) as new:
-        {run.__name__: run for run in (compare, crowd, million)}[what](new, *map(int, more))
+        {run.__name__: run for run in (compare, otree, crowd, million)}[what](new, *map(int, more))
