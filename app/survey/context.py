@@ -144,5 +144,9 @@ class Context:
         return next(self.steps(task_type))
 
     def rng(self, purpose: str) -> np.random.Generator:
-        """The same chance for the same person and purpose, on every server and at every visit."""
-        return np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
+        return chance(self.seed, purpose)
+
+
+def chance(seed: int, purpose: str) -> np.random.Generator:
+    """The same chance for the same person and purpose, on every server and at every visit."""
+    return np.random.default_rng([seed, zlib.crc32(purpose.encode())])

@@ -1,8 +1,9 @@
 """On which side of the screen each of two alternatives stands."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
-from app.survey.context import Context
+from app.survey.context import Context, chance
 from app.survey.languages import direction
 from app.survey.task import Column
 
@@ -15,10 +16,14 @@ def drawn_sides(
     pair: tuple[str, str], context: Context, step_id: str, task: int = 0, tasks: int = 1
 ) -> list[str]:
     """The pair in reading order for this task (from 0). Half of each person's tasks are reversed."""
-    rng = context.rng(f"sides of {step_id}")
+    return list(reversed(pair) if _reversals(context.seed, step_id, tasks)[task] else pair)
+
+
+@lru_cache(maxsize=8192)
+def _reversals(seed: int, step_id: str, tasks: int) -> tuple[int, ...]:
+    rng = chance(seed, f"sides of {step_id}")
     # The coin decides which way the task goes that an odd number leaves over.
-    reverse = (rng.permutation(tasks)[task] + rng.integers(2)) % 2
-    return list(reversed(pair) if reverse else pair)
+    return tuple(((rng.permutation(tasks) + rng.integers(2)) % 2).tolist())
 
 
 def side_on_screen(name: str, order: Sequence[str], context: Context) -> str:
