@@ -12,6 +12,7 @@ from app.fieldwork.tokens import token_hash
 from app.fieldwork.usable import count_finisher
 from app.fieldwork.visits import Visit, context_of, find_visit, first_visit
 from app.store import answers, participants, studies
+from app.store.advancing import advance
 from app.store.database import Transaction, lock
 from app.store.participants import Cohort, Participant
 from app.store.studies import Version
@@ -181,8 +182,7 @@ def _store(transaction: Transaction, visit: Visit, page: Page, answer: Answer) -
             old.id for other, old in before.answers.items() if after.context.answers.get(other) is not old
         ]
         answers.supersede(transaction, gone)
-    answers.add(transaction, participant.id, {page: answer})
-    participants.move(transaction, participant.id, after.route)
+    advance(transaction, participant.id, page, answer, after.route)
     if after.route.status is Status.COMPLETE:
         count_finisher(transaction, participant, after.context)
     return after

@@ -9,6 +9,7 @@ from pydantic_core import from_json
 from sqlalchemy import Text, bindparam, cast, insert, select, update
 
 from app.store.database import Transaction
+from app.store.direct import Direct
 from app.store.schema import answers, now
 from app.survey.context import Answer, Json, Page
 
@@ -37,7 +38,7 @@ _SAVED = (
     .add_columns(answers.c.superseded_at.is_(None))
     .order_by(answers.c.participant_id, answers.c.id)
 )
-_OF_ONE = _SAVED.where(answers.c.participant_id == bindparam("participant"))
+_OF_ONE = Direct(_SAVED.where(answers.c.participant_id == bindparam("participant")))
 _OF_SOME = _SAVED.where(answers.c.participant_id.in_(bindparam("participants", expanding=True)))
 _ADD = insert(answers)
 
@@ -66,7 +67,7 @@ def seconds_so_far(given: Mapping[Page, Answer], page: Page) -> float:
 
 
 def standing(transaction: Transaction, participant_id: int) -> dict[Page, Answer]:
-    return _by_owner(transaction.execute(_OF_ONE, {"participant": participant_id}).all())[participant_id]
+    return _by_owner(_OF_ONE.run(transaction, participant=participant_id))[participant_id]
 
 
 def standing_of(

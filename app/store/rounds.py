@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, String, bindparam, cast, delete, func, insert, select, update
 
 from app.store.database import Transaction
+from app.store.direct import Direct
 from app.store.schema import participants, rounds
 from app.survey.outcome import Status
 from app.survey.study import Study
@@ -40,8 +41,8 @@ class Round(NamedTuple):
 REAL = ~participants.c.simulated & (participants.c.set_aside == "")
 _COMPLETE = participants.c.status == Status.COMPLETE.value
 _ALL = select(*(rounds.c[name] for name in Round._fields)).order_by(rounds.c.number, rounds.c.id)
-_OF_STUDY = _ALL.where(rounds.c.study_id == bindparam("study"))
-_BY_ID = _ALL.where(rounds.c.id == bindparam("round"))
+_OF_STUDY = Direct(_ALL.where(rounds.c.study_id == bindparam("study")))
+_BY_ID = Direct(_ALL.where(rounds.c.id == bindparam("round")))
 
 
 def holding(since: datetime, usable_only: bool = False) -> ColumnElement[bool]:
@@ -58,11 +59,12 @@ def _in_round(round_id: int, usable_only: bool) -> ColumnElement[bool]:
 
 
 def of_study(transaction: Transaction, study_id: int) -> list[Round]:
-    return [Round(*row) for row in transaction.execute(_OF_STUDY, {"study": study_id}).all()]
+    return [Round(*row) for row in _OF_STUDY.run(transaction, study=study_id)]
 
 
 def by_id(transaction: Transaction, round_id: int) -> Round:
-    return Round(*transaction.execute(_BY_ID, {"round": round_id}).one())
+    (row,) = _BY_ID.run(transaction, round=round_id)
+    return Round(*row)
 
 
 def add(transaction: Transaction, study_id: int, arm: str, number: int, target: int | None) -> None:

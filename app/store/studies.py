@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 from sqlalchemy import Engine, bindparam, case, func, insert, select, update
 
 from app.store.database import Transaction
+from app.store.direct import Direct
 from app.store.schema import Moment, audit, now, participants, studies, study_versions
 from app.survey.study import Study
 from app.survey.wording import translated
@@ -76,11 +77,12 @@ STATE = case(
 )
 """The state as of this moment. Dates take effect as they are read, so they need no worker."""
 
-_LATEST = select(func.max(study_versions.c.id)).join(studies).where(studies.c.slug == bindparam("slug"))
-_CURRENT = select(func.max(study_versions.c.id)).where(study_versions.c.study_id == bindparam("study"))
-_FACTS = select(STATE, *(studies.c[name] for name in Facts._fields[1:-1]), _CURRENT.scalar_subquery()).where(
-    studies.c.id == bindparam("study")
-)
+_newest = select(func.max(study_versions.c.id))
+_current = _newest.where(study_versions.c.study_id == bindparam("study"))
+_facts = select(STATE, *(studies.c[name] for name in Facts._fields[1:-1]), _current.scalar_subquery())
+_LATEST = Direct(_newest.join(studies).where(studies.c.slug == bindparam("slug")))
+_CURRENT = Direct(_current)
+_FACTS = Direct(_facts.where(studies.c.id == bindparam("study")))
 
 
 def version(transaction: Transaction, version_id: int) -> Version:
@@ -95,20 +97,20 @@ def version(transaction: Transaction, version_id: int) -> Version:
 
 def latest(transaction: Transaction, slug: str) -> Version | None:
     # PostgreSQL refuses a NUL in text, and a name from a command or a form can hold one.
-    version_id = None if "\x00" in slug else transaction.scalar(_LATEST, {"slug": slug})
+    version_id = None if "\x00" in slug else _LATEST.run(transaction, slug=slug)[0][0]
     return version(transaction, version_id) if version_id else None
 
 
 def current(transaction: Transaction, study_id: int) -> Version:
-    if (version_id := transaction.scalar(_CURRENT, {"study": study_id})) is None:
+    if (version_id := _CURRENT.run(transaction, study=study_id)[0][0]) is None:
         raise NoSuchVersion
     return version(transaction, version_id)
 
 
 def facts(transaction: Transaction, study_id: int) -> Facts:
-    if (row := transaction.execute(_FACTS, {"study": study_id}).first()) is None:
+    if not (rows := _FACTS.run(transaction, study=study_id)):
         raise NoSuchVersion
-    return Facts._make(row)
+    return Facts._make(rows[0])
 
 
 def dates(transaction: Transaction, study_id: int) -> Dates:

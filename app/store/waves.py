@@ -4,19 +4,26 @@ from sqlalchemy import func, select, update
 
 from app.store import participants, studies
 from app.store.database import Transaction
+from app.store.direct import Direct
 from app.store.participants import Participant, SetAside
 from app.store.schema import participants as people
 from app.store.schema import study_versions
 from app.store.studies import Version
 from app.survey.outcome import Status
 
+_LATEST_OF_EACH = Direct(
+    select(func.max(study_versions.c.id))
+    .group_by(study_versions.c.study_id)
+    .order_by(study_versions.c.study_id)
+)
+
 
 def follow_ups(transaction: Transaction, slug: str) -> list[Version]:
     """The latest version of each study that names this one as its first wave, the oldest study first."""
-    latest = select(func.max(study_versions.c.id)).group_by(study_versions.c.study_id)
     # Versions are parsed once per process, whereas the database would read every definition each time.
-    ids = transaction.scalars(latest.order_by(study_versions.c.study_id)).all()
-    versions = (studies.version(transaction, version_id) for version_id in ids)
+    versions = (
+        studies.version(transaction, version_id) for (version_id,) in _LATEST_OF_EACH.run(transaction)
+    )
     return [one for one in versions if one.study.follow_up and one.study.follow_up.first_wave == slug]
 
 

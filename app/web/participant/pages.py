@@ -106,7 +106,7 @@ def leave(request: Request, site: Installation, visit: Visit, status: Status) ->
     """Back to the panel, at the latest version's address, so that a correction holds for everyone."""
     with site.database.read() as transaction:
         study = studies.current(transaction, visit.version.study_id).study
-        secret = panels.exit_secret(transaction, visit.version.study_id)
+        secret = panels.exit_secret(transaction, visit.version.study_id) if study.recruitment.on_exit else ""
     if not (target := exit_address(study, status, visit.context.entry, secret)):
         return None
     # A script's request cannot follow a redirect to another site, so it is told where to go.
