@@ -30,7 +30,7 @@ _DEMOS = ("opuf", "triplet", "dropdown", "population", "tto")
 _READY: dict[str, dict[tuple[str, DesignKind], str]] = {
     "triplet": {("triplets", "triplets"): "triplet-design.csv"},
     "population": {("dead_pairs", "pairs"): "population-design.csv"},
-    # docs/admins.md gives the commands that made these two.
+    # docs/designs.md gives the commands that made these two.
     "tto": {("tto", "states"): "tto-design.csv", ("pairs", "pairs"): "tto-pairs-design.csv"},
 }
 """Each template's designs, by the type of step and its kind of design. The template's main task is first."""
