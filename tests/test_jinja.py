@@ -20,7 +20,7 @@ TEMPLATES = [
     "{% macro m() %}{{ caller() }}{% endmacro %}{% call m() %}{{ x }}{% endcall %}",
     "{% filter upper %}{{ x }}{% endfilter %}{% autoescape false %}{{ x }}{% endautoescape %}",
     "{% block b %}{{ {'k': x}.k }}{{ {'items': x}.items() | list }}{% endblock %}{{ self.b() }}",
-    "{% for own in [x] %}{{ look('own') }}{% endfor %}",
+    "{% for i in [x] %}{% set own = i %}{{ look('own') }}{% endfor %}",
     "{{ ended() is defined }}{{ {}.k is defined }}{{ x.missing is defined }}",
 ]
 FUNCTIONS = {"look": pass_context(lambda context, name: context[name]), "ended": lambda: next(iter(()))}

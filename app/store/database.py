@@ -9,9 +9,21 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import URL, Connection, create_engine, event, exc, func, make_url, select
+from sqlalchemy import (
+    URL,
+    BigInteger,
+    Connection,
+    bindparam,
+    create_engine,
+    event,
+    exc,
+    func,
+    make_url,
+    select,
+)
 
 from app.errors import InputError
+from app.store.direct import Direct
 
 if TYPE_CHECKING:
     import psycopg
@@ -21,6 +33,8 @@ Transaction = Connection
 WAIT_SECONDS = 15
 LOG_BYTES = 16 * 2**20
 """SQLite's log is copied into the database at this size. That waits for the disk, so it is kept rare."""
+
+_LOCK = Direct(select(func.pg_advisory_xact_lock(bindparam("key", type_=BigInteger))))
 
 
 class Unavailable(Exception):
@@ -35,6 +49,8 @@ class Database:
         self._writer = threading.Lock()
         # Errors leave out their parameters, because those are people's answers and errors get logged.
         common: dict[str, object] = {"hide_parameters": True, "pool_timeout": WAIT_SECONDS}
+        # The connection that was used last has its statements prepared and its pages cached.
+        common["pool_use_lifo"] = True
         if self.is_sqlite:
             folder = Path(str(url.database)).parent
             try:
@@ -104,7 +120,7 @@ class Database:
 def lock(transaction: Transaction, name: str) -> None:
     """Wait until no other write transaction holds this name. On SQLite, none runs beside this one anyway."""
     if transaction.dialect.name == "postgresql":
-        transaction.execute(select(func.pg_advisory_xact_lock(zlib.crc32(name.encode()))))
+        _LOCK.run(transaction, key=zlib.crc32(name.encode()))
 
 
 def parse_address(address: str) -> URL:
