@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 from app.cache_folders import private_cache, writable
+from app.methods.progress import announce_compiling
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -20,12 +22,41 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
+class _Listener(event.Listener):
+    def __init__(self, starting: Callable[[], None]) -> None:
+        self.starting = starting
+
+    def on_start(self, happening: Any) -> None:
+        self.starting()
+
+    def on_end(self, happening: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Listener(announce_compiling))  # which loading from the cache does not raise
+
+
+def before_each_pass(check: Callable[[], None]) -> None:
+    """Of the compiler, which is never while it writes to the cache."""
+    event.register("numba:run_pass", _Listener(check))
+
+
+def is_cached() -> bool:
+    """Whether what this process compiles is kept for others."""
+    return _cache_folder() is not None
+
+
 def compiled(function: F) -> F:
     return _jit(function)
 
 
+def lean(function: F) -> F:
+    """For a function that makes no arrays. It counts no references to them, for which threads would queue."""
+    return _jit(function, _nrt=False)
+
+
 def inlined(function: F) -> F:
-    return _jit(function, forceinline=True)
+    return _jit(function, forceinline=True, _nrt=False)
 
 
 def _jit(function: F, **options: Any) -> F:

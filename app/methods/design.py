@@ -10,7 +10,8 @@ from app.errors import InputError
 from app.health.instrument import Instrument, state_code
 from app.health.states import Floats, States, dominance
 from app.health.value_set import ValueSet
-from app.methods.comparisons import Comparisons, parameter_names, qaly_jacobian, unidentified
+from app.methods.comparisons import Comparisons, logistic, parameter_names, qaly_jacobian, unidentified
+from app.methods.discounting import npv, npv_slope
 
 Kind = Literal["triplets", "pairs", "timed_pairs"]
 
@@ -105,7 +106,22 @@ class Design:
 
     def information(self, draws: Floats) -> Floats:
         """(blocks, draws, K, K)."""
-        return np.array([[*map(self.comparisons(block).information, draws)] for block in self.blocks])
+        return np.array([_information(self.comparisons(block), draws) for block in self.blocks])
+
+
+def _information(comparisons: Comparisons, draws: Floats) -> Floats:
+    """(draws, K, K): `Comparisons.information` for all the draws at once."""
+    x, y = map(np.ascontiguousarray, comparisons.terms)
+    if comparisons.years is None:
+        advantage, gradient = draws @ (x - y).T, (x - y)[None]
+    else:
+        (values, places), rates = comparisons.durations, draws[:, -1:]
+        present, slope = npv(values, rates)[:, places], npv_slope(values, rates)[:, places]  # (draws, n, 2)
+        per_year = np.stack([draws[:, :-1] @ x.T, -draws[:, :-1] @ y.T], axis=-1)
+        advantage = (per_year * present).sum(axis=-1)
+        gradient = np.dstack([x * present[..., :1] - y * present[..., 1:], (per_year * slope).sum(axis=-1)])
+    chance = logistic(advantage)
+    return np.asarray((gradient * (chance * (1 - chance))[..., None]).swapaxes(1, 2) @ gradient)
 
 
 @dataclass(frozen=True)
@@ -136,7 +152,7 @@ def efficiency(design: Design, priors: Priors, seed: int = 0, draws: int = 500) 
     thetas = priors.draws(draws, np.random.default_rng([seed, 2**32]))
     total, per_block = np.zeros((len(thetas), len(priors.mean), len(priors.mean))), []
     for block in design.blocks:
-        information = np.array([*map(design.comparisons(block).information, thetas)])
+        information = _information(design.comparisons(block), thetas)
         total += information / len(design.blocks)
         per_block.append(_d_error(information))
     covariance = np.linalg.pinv(design.information(priors.mean[None]).mean(axis=0)[0])

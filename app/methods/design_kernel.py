@@ -1,7 +1,7 @@
 """The compiled heart of the design search: simulated annealing of one block's tasks.
 
 A task is one row of integers: A's levels, B's levels, then two places in the list of durations. Arrays that
-depend on the prior draw keep it as their last axis (S), so that the inner loops are vectorised.
+depend on the prior draw keep it as their last axis (S), which holds a whole number of vectors.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.health.states import Floats
-from app.methods.compiled import compiled, inlined
+from app.methods.compiled import compiled, inlined, lean
+from app.methods.vectors import WIDTH, Vector, if_above, load, magnitude, root, store, zeros
 
 Integers = NDArray[np.int64]
 
@@ -39,11 +40,11 @@ class Gradients(NamedTuple):
     place: Integers  # (2, 2D + 2)
     value: Floats  # (2, 2D + 2, S)
     weight: Floats  # (2, S)
-    work: Floats  # (4, S)
+    work: Floats  # (K + 1, WIDTH)
 
 
 @inlined
-def _exp(x: float) -> float:
+def _exp(x: Vector) -> Vector:
     """Close enough for a search and, unlike the library's, vectorised."""
     y = x / 64
     y = 1 + y * (1 + y * (0.5 + y * (1 / 6 + y / 24)))
@@ -53,98 +54,104 @@ def _exp(x: float) -> float:
 
 
 @inlined
-def _log(x: float) -> float:
-    y = np.sqrt(np.sqrt(np.sqrt(x)))
+def _log(x: Vector) -> Vector:
+    y = root(root(root(x)))
     z = (y - 1) / (y + 1)
-    return float(16 * z * (1 + z * z * (1 / 3 + z * z * (0.2 + z * z / 7))))
+    return 16 * z * (1 + z * z * (1 / 3 + z * z * (0.2 + z * z / 7)))
 
 
-@compiled
+@lean
 def _fill(task: Integers, rules: Rules, draws: Draws, out: Gradients) -> None:
-    dims, (theta, present, slope), value, work = len(rules.counts), draws, out.value, out.work
-    count = theta.shape[1]
+    dims, (theta, present, slope), value = len(rules.counts), draws, out.value
     for half in range(2 if rules.kind == TRIPLETS else 1):
         i = task[-2]
         j = i if rules.kind != TIMED_PAIRS and half == 0 else task[-1]
-        for s in range(count):
-            work[0, s] = work[1, s] = theta[0, s]
-        size = 0
-        for d in range(dims):
-            x, y = task[half * dims + d], task[dims + d] if half == 0 else 1
-            for side, level, time, sign in ((0, x, i, 1.0), (1, y, j, -1.0)):
-                if level > 1:
-                    p = rules.offsets[d] + level
-                    for s in range(count):
-                        work[side, s] += theta[p, s]
-                    if x != y or i != j:
-                        out.place[half, size] = p
-                        for s in range(count):
-                            value[half, size, s] = sign * present[time, s]
-                        size += 1
-        if i != j:
-            out.place[half, size] = 0
-            for s in range(count):
-                value[half, size, s] = present[i, s] - present[j, s]
-            size += 1
-        out.place[half, size] = len(theta) - 1
-        for s in range(count):
-            value[half, size, s] = work[0, s] * slope[i, s] - work[1, s] * slope[j, s]
-        for s in range(count):
-            odds = _exp(min(abs(work[0, s] * present[i, s] - work[1, s] * present[j, s]), 30.0))
-            out.weight[half, s] = odds / (1 + odds) ** 2
-        out.size[half] = size + 1
+        for s in range(0, theta.shape[1], WIDTH):
+            first = second = load(theta, (0, s))
+            size = 0
+            for d in range(dims):
+                x, y = task[half * dims + d], task[dims + d] if half == 0 else 1
+                for side, level, time, sign in ((0, x, i, 1.0), (1, y, j, -1.0)):
+                    if level > 1:
+                        p = rules.offsets[d] + level
+                        if side == 0:
+                            first += load(theta, (p, s))
+                        else:
+                            second += load(theta, (p, s))
+                        if x != y or i != j:
+                            out.place[half, size] = p
+                            store(value, (half, size, s), sign * load(present, (time, s)))
+                            size += 1
+            if i != j:
+                out.place[half, size] = 0
+                store(value, (half, size, s), load(present, (i, s)) - load(present, (j, s)))
+                size += 1
+            out.place[half, size], out.size[half] = len(theta) - 1, size + 1
+            store(value, (half, size, s), first * load(slope, (i, s)) - second * load(slope, (j, s)))
+            lead = magnitude(first * load(present, (i, s)) - second * load(present, (j, s)))
+            odds = _exp(if_above(lead, 30, 30, lead))
+            store(out.weight, (half, s), odds / ((1 + odds) * (1 + odds)))
 
 
-@compiled
-def _spread(inverse: Floats, g: Gradients, left: int, right: int, row: int) -> None:
-    """work[row] = gradient[left]' inverse gradient[right]."""
-    value, work = g.value, g.work
-    for s in range(work.shape[1]):
-        work[row, s] = 0
-    for m in range(g.size[left]):
-        for n in range(m + 1 if left == right else g.size[right]):
-            p, q = g.place[left, m], g.place[right, n]
-            twice = 2.0 if left == right and m != n else 1.0
-            for s in range(work.shape[1]):
-                work[row, s] += twice * value[left, m, s] * inverse[p, q, s] * value[right, n, s]
-
-
-@compiled
-def _criterion(inverses: Floats, errors: Floats, g: Gradients, power: float) -> float:
-    """With this task added. `inverses` (M, K, K, S) and weighted D-errors (M, S) are those without it."""
-    total, work, weight = 0.0, g.work, g.weight
-    for m in range(len(inverses)):
-        _spread(inverses[m], g, 0, 0, 0)
-        _spread(inverses[m], g, 1, 1, 1)
-        _spread(inverses[m], g, 0, 1, 2)
-        for s in range(work.shape[1]):
-            ratio = (1 + weight[0, s] * work[0, s]) * (1 + weight[1, s] * work[1, s])
-            ratio = max(ratio - weight[0, s] * weight[1, s] * work[2, s] ** 2, 1.0)
-            total += errors[m, s] / _exp(power * _log(ratio))
+@inlined
+def _row(inverse: Floats, p: int, g: Gradients, half: int, terms: int, s: int) -> Vector:
+    """inverse[p] @ gradient[half], over the gradient's first terms, for the draws from s."""
+    total = zeros(inverse)
+    for n in range(terms):
+        total += load(inverse, (p, g.place[half, n], s)) * load(g.value, (half, n, s))
     return total
 
 
-@compiled
+@inlined
+def _spread(inverse: Floats, g: Gradients, half: int, s: int) -> Vector:
+    """gradient[half] @ inverse @ gradient[half]."""
+    total = zeros(inverse)
+    for m in range(g.size[half]):
+        p, value = g.place[half, m], load(g.value, (half, m, s))
+        total += value * (2 * _row(inverse, p, g, half, m, s) + load(inverse, (p, p, s)) * value)
+    return total
+
+
+@lean
+def _criterion(inverses: Floats, errors: Floats, g: Gradients, power: float) -> float:
+    """With this task added. `inverses` (M, K, K, S) and weighted D-errors (M, S) are those without it."""
+    totals = zeros(errors)
+    for m in range(len(inverses)):
+        inverse = inverses[m]
+        for s in range(0, errors.shape[1], WIDTH):
+            first, second, shared = load(g.weight, (0, s)), load(g.weight, (1, s)), zeros(errors)
+            for n in range(g.size[0]):
+                shared += load(g.value, (0, n, s)) * _row(inverse, g.place[0, n], g, 1, g.size[1], s)
+            ratio = (1 + first * _spread(inverse, g, 0, s)) * (1 + second * _spread(inverse, g, 1, s))
+            ratio -= first * second * shared * shared
+            totals += load(errors, (m, s)) / _exp(power * _log(if_above(ratio, 1, ratio, 1)))
+    store(g.work, (0, 0), totals)
+    total = 0.0
+    for lane in range(WIDTH):
+        total += g.work[0, lane]
+    return total
+
+
+@lean
 def _update(inverses: Floats, errors: Floats, g: Gradients, sign: float, power: float) -> None:
     """Adds the task's information, or takes it away, by the Sherman–Morrison formula."""
-    size, count = inverses.shape[2:]
-    column, factor = np.empty((size, count)), np.empty(count)
+    size, work = inverses.shape[1], g.work
     for m in range(len(inverses)):
-        for half in range(2):
-            column[:] = 0
-            for n in range(g.size[half]):
+        inverse = inverses[m]
+        for half in range(2 if g.size[1] else 1):
+            for s in range(0, errors.shape[1], WIDTH):
+                weight = sign * load(g.weight, (half, s))
+                ratio = 1 + weight * _spread(inverse, g, half, s)
+                ratio = if_above(ratio, 1e-12, ratio, 1e-12)
+                store(work, (size, 0), ratio)
+                for lane in range(WIDTH):
+                    errors[m, s + lane] *= work[size, lane] ** -power
                 for p in range(size):
-                    for s in range(count):
-                        column[p, s] += inverses[m, g.place[half, n], p, s] * g.value[half, n, s]
-            _spread(inverses[m], g, half, half, 0)
-            for s in range(count):
-                ratio = max(1 + sign * g.weight[half, s] * g.work[0, s], 1e-12)
-                factor[s] = sign * g.weight[half, s] / ratio
-                errors[m, s] *= ratio**-power
-            for p in range(size):
-                for q in range(size):
-                    for s in range(count):
-                        inverses[m, p, q, s] -= factor[s] * column[p, s] * column[q, s]
+                    store(work, (p, 0), _row(inverse, p, g, half, g.size[half], s))
+                for p in range(size):
+                    factor = weight / ratio * load(work, (p, 0))
+                    for q in range(size):
+                        store(inverse, (p, q, s), load(inverse, (p, q, s)) - factor * load(work, (q, 0)))
 
 
 @inlined
@@ -153,7 +160,7 @@ def _pick(low: int, high: int) -> int:
     return low + int(np.random.random() * (high - low + 1))  # noqa: NPY002
 
 
-@compiled
+@lean
 def _mutate(task: Integers, mildest: Integers, rules: Rules) -> None:
     dims = len(rules.counts)
     d, e, move = _pick(0, dims - 1), _pick(0, dims - 1), _pick(0, 11)
@@ -179,7 +186,7 @@ def _mutate(task: Integers, mildest: Integers, rules: Rules) -> None:
         task[-1] = _pick(0, max(task[-2] - 1, 0) if rules.kind == TRIPLETS else rules.durations - 1)
 
 
-@compiled
+@lean
 def _allowed(task: Integers, mildest: Integers, rules: Rules) -> bool:
     dims, better, worse = len(rules.counts), 0, 0
     for d in range(dims):
@@ -191,7 +198,7 @@ def _allowed(task: Integers, mildest: Integers, rules: Rules) -> bool:
     return bool(shorter and better > 0 and worse > 0 and better + worse == dims - rules.overlap)
 
 
-@compiled
+@lean
 def _repeats(task: Integers, place: int, tasks: Integers, dims: int) -> bool:
     for other in range(len(tasks)):
         for flip in (0, dims):
@@ -224,15 +231,18 @@ def anneal(
     """Changes the rows `places` of `tasks`, one after another, with `steps` Metropolis steps each."""
     np.random.seed(seed)  # noqa: NPY002
     dims, count = len(rules.counts), errors.shape[1]
+    if count % WIDTH:
+        raise ValueError("The draws must fill whole vectors.")
     g = Gradients(
         np.zeros(2, np.int64),
         np.zeros((2, 2 * dims + 2), np.int64),
         np.zeros((2, 2 * dims + 2, count)),
         np.zeros((2, count)),
-        np.zeros((4, count)),
+        np.zeros((inverses.shape[1] + 1, WIDTH)),
     )
     for place in places:
         task, trial, unit = tasks[place], tasks[place].copy(), errors.sum() * power
+        least = mildest[place]
         _fill(task, rules, draws, g)
         _update(inverses, errors, g, -1.0, power)
         current = 1e300 if _repeats(task, place, tasks, dims) else _criterion(inverses, errors, g, power)
@@ -240,8 +250,8 @@ def anneal(
             for k in range(len(task)):
                 trial[k] = task[k]
             for _ in range(1 + _pick(0, 3) // 2 + _pick(0, 5) // 5):
-                _mutate(trial, mildest[place], rules)
-            if not _allowed(trial, mildest[place], rules):
+                _mutate(trial, least, rules)
+            if not _allowed(trial, least, rules):
                 continue
             _fill(trial, rules, draws, g)
             score = _criterion(inverses, errors, g, power)

@@ -12,11 +12,21 @@ from numpy.typing import NDArray
 
 from app.methods.compiled import compiled, inlined
 from app.methods.mixed_kernel import Tasks
+from app.methods.vectors import (
+    WIDTH,
+    Vector,
+    floor,
+    if_above,
+    load,
+    look_up,
+    magnitude,
+    power_of_two,
+    store,
+    zeros,
+)
 
 Singles = NDArray[np.float32]
 
-_ZERO, _ONE = single(0), single(1)
-_WIDTH = 64  # people per turn of a vector loop; any left over would go one at a time
 _ROUNDS_PER_LOG = 32  # each multiplies by at most 4, which single precision holds 63 times
 
 
@@ -28,7 +38,7 @@ class Lanes(NamedTuple):
     """
 
     starts: NDArray[np.uint64]  # (rounds + 1,) unsigned, which spares the checks for negative indices
-    terms: NDArray[np.int8]  # (2, K, n) the dummies of A and B; in plain pairs, (1, K, n) their difference
+    terms: NDArray[np.int8]  # (n / WIDTH, K, 2, WIDTH) A's and B's dummies; in plain pairs one difference
     times: NDArray[np.uint32]  # (3, n) as in Tasks
     signs: Singles  # (2, n) as in Tasks; (1, n) if there is no C
     unasked: int  # the zeros among the signs
@@ -40,7 +50,7 @@ def lay_out(tasks: Tasks, size: int, timed: bool) -> tuple[Lanes, NDArray[np.int
     counts = np.diff(starts)
     order = np.argsort(-counts, kind="stable")
     rounds = [starts[order[: (counts > number).sum()]] + number for number in range(counts.max())]
-    rounds = [np.pad(rows, (0, -len(rows) % _WIDTH), constant_values=-1) for rows in rounds]
+    rounds = [np.pad(rows, (0, -len(rows) % WIDTH), constant_values=-1) for rows in rounds]
     rows = np.concatenate(rounds)
     terms = np.zeros((2, size + 1, len(rows)), np.int8)
     for side in range(2):
@@ -48,9 +58,10 @@ def lay_out(tasks: Tasks, size: int, timed: bool) -> tuple[Lanes, NDArray[np.int
     if timed:
         terms[:, 0] = 1
     signs = tasks.signs[rows].T[: 1 + tasks.signs[:, 1].any()] * (rows >= 0)
+    terms = (terms if timed else terms[:1] - terms[1:])[:, :size]
     return Lanes(
         np.cumsum([0, *map(len, rounds)]).astype(np.uint64),
-        np.ascontiguousarray((terms if timed else terms[:1] - terms[1:])[:, :size]),
+        np.ascontiguousarray(terms.reshape(len(terms), size, -1, WIDTH).transpose(2, 1, 0, 3)),
         np.ascontiguousarray(tasks.times[rows].T),
         np.ascontiguousarray(signs, single),
         int((signs == 0).sum()),
@@ -58,86 +69,96 @@ def lay_out(tasks: Tasks, size: int, timed: bool) -> tuple[Lanes, NDArray[np.int
 
 
 @inlined
-def decay(x: np.float32) -> np.float32:
-    """exp(−|x|), floored at exp(−40). The library's exp is a call, which would keep its loop scalar."""
-    x = abs(x) if abs(x) < single(40) else single(40)
-    halvings = np.int32(x * single(1.442695041) + single(0.5))
-    r = single(halvings) * single(0.693147181) - x  # within ±0.35, where Taylor's series is short
-    tail = single(1 / 6) + r * (single(1 / 24) + r * (single(1 / 120) + r * single(1 / 720)))
-    power = np.int32((127 - halvings) << 23).view(np.float32)
-    return single((_ONE + r * (_ONE + r * (single(0.5) + r * tail))) * power)
+def decay(x: Vector) -> Vector:
+    """exp(−|x|), floored at exp(−40). The library's exp takes one number at a time."""
+    x = if_above(magnitude(x), 40, 40, magnitude(x))
+    exponent = floor(0.5 - x * 1.442695041)
+    r = exponent * -0.693147181 - x  # within ±0.35, where Taylor's series is short
+    tail = 1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720)))
+    return (1 + r * (1 + r * (0.5 + r * tail))) * power_of_two(exponent)
+
+
+@inlined
+def _answer(
+    advantage: Vector, sign: Vector, height: Vector, product: Vector
+) -> tuple[Vector, Vector, Vector]:
+    """The derivative with respect to the advantage, and `height` and `product` with this answer in them.
+
+    log logistic(x) = min(x, 0) − log(1 + exp(−|x|)), and one log serves a product of many.
+    """
+    lead = sign * advantage
+    odds = decay(lead)
+    pull = sign * if_above(lead, 0, odds, 1) / (1 + odds)
+    return pull, height + if_above(lead, 0, 0, lead), product * (1 + odds)
+
+
+@inlined
+def _settle(height: Vector, product: Vector, work: Singles) -> float:
+    """The sum of height − log(product). Double precision holds the product of eight lanes."""
+    store(work, (0, 0), height)
+    store(work, (1, 0), product)
+    total = 0.0
+    for first in range(0, WIDTH, 8):
+        joint = 1.0
+        for lane in range(first, first + 8):
+            total, joint = total + work[0, lane], joint * work[1, lane]
+        total -= np.log(joint)
+    return total
 
 
 @compiled
 def log_likelihood(lanes: Lanes, beta: Singles, present: Singles, slope: Singles, gradient: Singles) -> float:
-    """Of (K, lanes) coefficients. Fills each person's `gradient` (K + 1, lanes), which ends in the rate.
-
-    Each loop over people touches few arrays: the compiler gives up on one that has many to tell apart.
-    """
+    """Of (K, lanes) coefficients. Fills each person's `gradient` (K + 1, lanes), which ends in the rate."""
     starts, terms, times, signs, unasked = lanes
-    (size, width), timed = beta.shape, len(terms) == 2
-    work = np.zeros((12, width), single)
-    leads, values, slopes = work[2:4], work[4:7], work[7:10]
-    a, b, x, y, height, product = work[0], work[1], work[2], work[3], work[10], work[11]
-    for i in range(width):
-        product[i] = _ONE
-    for k in range(size + 1):
-        for i in range(width):
-            gradient[k, i] = _ZERO
+    (size, width), timed = beta.shape, terms.shape[2] == 2
+    # One vector of people at a time, copied side by side so that they stay in the nearest cache.
+    own, sums = np.empty((size, WIDTH), single), np.empty((size, WIDTH), single)
+    work, zero = np.empty((2, WIDTH), single), zeros(beta)
     total = unasked * np.log(2.0)  # each is counted below as an even chance
-    for number in range(len(starts) - 1):
-        start, count = starts[number], starts[number + 1] - starts[number]
-        for i in range(count):
-            a[i] = b[i] = _ZERO
-        if not timed:
-            for k in range(size):
-                for i in range(count):
-                    a[i] += single(terms[0, k, start + i]) * beta[k, i]
-        else:
-            for k in range(size):
-                for i in range(count):
-                    own = beta[k, i]
-                    a[i] += single(terms[0, k, start + i]) * own
-                    b[i] += single(terms[1, k, start + i]) * own
-            for side in range(3):
-                for i in range(count):
-                    place = times[side, start + i]
-                    values[side, i], slopes[side, i] = present[place], slope[place]
-            for i in range(count):
-                x[i] = a[i] * values[0, i] - b[i] * values[1, i]
-            for i in range(count):
-                y[i] = b[i] * values[1, i] - beta[0, i] * values[2, i] if len(signs) == 2 else _ZERO
-        for side in range(len(signs)):
-            advantage = leads[side] if timed else a  # it becomes the derivative with respect to itself
-            for i in range(count):
-                sign = signs[side, start + i]
-                lead = sign * advantage[i]
-                odds = decay(lead)
-                # log logistic(x) = min(x, 0) − log(1 + exp(−|x|)); one log serves a product of many.
-                height[i] += _ZERO if lead > _ZERO else lead
-                product[i] *= _ONE + odds
-                advantage[i] = sign * (odds if lead > _ZERO else _ONE) / (_ONE + odds)
-        if timed:
-            for i in range(count):
-                gradient[size, i] += x[i] * a[i] * slopes[0, i] + (y[i] - x[i]) * b[i] * slopes[1, i]
-            for i in range(count):
-                gradient[size, i] -= y[i] * beta[0, i] * slopes[2, i]
-            for i in range(count):
-                gradient[0, i] -= y[i] * values[2, i]
-            for i in range(count):
-                a[i] = x[i] * values[0, i]
-            for i in range(count):
-                b[i] = (y[i] - x[i]) * values[1, i]
-            for k in range(size):
-                for i in range(count):
-                    on_a = single(terms[0, k, start + i]) * a[i]
-                    gradient[k, i] += on_a + single(terms[1, k, start + i]) * b[i]
-        else:
-            for k in range(size):
-                for i in range(count):
-                    gradient[k, i] += single(terms[0, k, start + i]) * a[i]
-        if (number + 1) % _ROUNDS_PER_LOG == 0 or number == len(starts) - 2:
-            for i in range(width):
-                total += np.float64(height[i]) - np.float64(np.log(product[i]))
-                height[i], product[i] = _ZERO, _ONE
+    for lane in range(0, width, WIDTH):
+        for k in range(size):
+            store(own, (k, 0), load(beta, (k, lane)))
+            store(sums, (k, 0), zero)
+        height, product, on_rate = zero, zero + 1, zero
+        for number in range(len(starts) - 1):
+            at = np.intp(starts[number]) + lane
+            if at >= np.intp(starts[number + 1]):
+                break
+            a, b, group = zero, zero, at // WIDTH
+            if timed:
+                for k in range(size):
+                    a += load(terms, (group, k, 0, 0)) * load(own, (k, 0))
+                    b += load(terms, (group, k, 1, 0)) * load(own, (k, 0))
+                years_a, years_b = look_up(times, (0, at), present), look_up(times, (1, at), present)
+                on_a, height, product = _answer(
+                    a * years_a - b * years_b, load(signs, (0, at)), height, product
+                )
+                on_b = zero - on_a
+                if len(signs) == 2:
+                    full, years_c = load(own, (0, 0)), look_up(times, (2, at), present)
+                    advantage = b * years_b - full * years_c
+                    pull, height, product = _answer(advantage, load(signs, (1, at)), height, product)
+                    on_b += pull
+                    on_rate -= pull * full * look_up(times, (2, at), slope)
+                    store(sums, (0, 0), load(sums, (0, 0)) - pull * years_c)
+                on_rate += on_a * a * look_up(times, (0, at), slope) + on_b * b * look_up(
+                    times, (1, at), slope
+                )
+                on_a, on_b = on_a * years_a, on_b * years_b
+                for k in range(size):
+                    summed = load(sums, (k, 0)) + load(terms, (group, k, 0, 0)) * on_a
+                    store(sums, (k, 0), summed + load(terms, (group, k, 1, 0)) * on_b)
+            else:
+                for k in range(size):
+                    a += load(terms, (group, k, 0, 0)) * load(own, (k, 0))
+                on_a, height, product = _answer(a, load(signs, (0, at)), height, product)
+                for k in range(size):
+                    store(sums, (k, 0), load(sums, (k, 0)) + load(terms, (group, k, 0, 0)) * on_a)
+            if (number + 1) % _ROUNDS_PER_LOG == 0:
+                total += _settle(height, product, work)
+                height, product = zero, zero + 1
+        total += _settle(height, product, work)
+        for k in range(size):
+            store(gradient, (k, lane), load(sums, (k, 0)))
+        store(gradient, (size, lane), on_rate)
     return float(total)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.health.states import Floats
-from app.methods.compiled import compiled
+from app.methods.compiled import compiled, lean
 from app.methods.mixed_lanes import Lanes, Singles, log_likelihood
 
 
@@ -39,7 +39,7 @@ class Metric(NamedTuple):
     people: Floats  # (K,)
 
 
-@compiled
+@lean
 def _present_values(model: Model, rate: float, present: Singles, slope: Singles) -> None:
     """As `npv_and_slope`, in the model's unit."""
     linear = abs(rate) < 1e-7
@@ -157,7 +157,7 @@ def _leap(at: State, momentum: State, force: State, metric: Metric, kick: float,
             pushes[i], places[i] = cosine * pushed - inward * place, cosine * place + outward * pushed
 
 
-@compiled
+@lean
 def _energy(at: State, momentum: State, metric: Metric) -> float:
     """Kinetic, and that of the prior of z."""
     total = 0.0

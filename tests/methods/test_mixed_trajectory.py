@@ -2,6 +2,7 @@
 
 import copy
 
+import numba
 import numpy as np
 import pytest
 
@@ -12,6 +13,7 @@ from app.methods.mixed_lanes import decay, lay_out, log_likelihood
 from app.methods.mixed_logit import MixedOptions, sample
 from app.methods.mixed_priors import CovariancePrior
 from app.methods.mixed_trajectory import log_posterior, travel
+from app.methods.vectors import WIDTH, load, store
 from tests.support.choices import simulated_choices
 from tests.support.instruments import INSTRUMENTS
 
@@ -20,8 +22,15 @@ TINY = INSTRUMENTS["2x2"]
 
 
 def test_the_exponential_is_right_to_single_precision():
-    points = np.linspace(-40, 40, 2001, dtype=np.float32)
-    assert [decay(x) for x in points] == pytest.approx(np.exp(-np.abs(points.astype(float))), rel=3e-6, abs=0)
+    points, found = np.linspace(-40, 40, 64 * WIDTH, dtype=np.float32), np.empty(64 * WIDTH, np.float32)
+
+    @numba.njit(fastmath=compiled._OPTIONS["fastmath"])
+    def fill(points, found):
+        for first in range(0, len(points), WIDTH):
+            store(found, (first,), decay(load(points, (first,))))
+
+    fill(points, found)
+    assert found == pytest.approx(np.exp(-np.abs(points.astype(float))), rel=3e-6, abs=0)
 
 
 @pytest.mark.parametrize("kind", ["triplets", "timed pairs", "pairs"])
