@@ -42,6 +42,8 @@ class Settings(BaseSettings):
     """The most memory in which each process keeps tables and results for reuse."""
     job_lease_seconds: float = Field(30, ge=1)
     """How long after a worker falls silent its job is given to another."""
+    compile_ahead: bool = True
+    """An idle worker compiles the design search and the mixed logit, so that their first use is quick."""
 
     backup_hours: float | None = Field(None, ge=0, le=8760)
     """Hours between the worker's backups; 0 is never. Unless it is set, 24 on SQLite and 0 on PostgreSQL."""

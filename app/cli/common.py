@@ -129,8 +129,11 @@ def check_outputs(source: Path, *outputs: Path | None) -> None:
 
 
 @contextmanager
-def open_database(settings: Settings | None = None, *, create: bool = True) -> Iterator["Database"]:
-    """The installation's database, in this release's format."""
+def open_database(
+    settings: Settings | None = None, *, create: bool = True, restoring: bool = False
+) -> Iterator["Database"]:
+    """The installation's database, in this release's format. Only a restore may make a lost one anew."""
+    from app.store import loss
     from app.store.damage import refuse_if_damaged
     from app.store.database import Database
     from app.store.migrate import migrate
@@ -140,6 +143,10 @@ def open_database(settings: Settings | None = None, *, create: bool = True) -> I
     if in_file:
         check_data_folder(Path(settings.data_place))
         refuse_if_damaged(Path(settings.data_place))
+    if not restoring and (left := loss.remains(settings)):
+        raise InputError(
+            f"the database {settings.data_place} is lost (missing or empty); {loss.advice(left)}"
+        )
     if in_file and not Path(settings.data_place).exists():
         if not create:
             raise InputError(

@@ -43,7 +43,8 @@ class Process:
 
 
 def qalibrate_process(settings, *arguments, port=None, options=None, **variables):
-    given = {"database_url": settings.database, "data_dir": settings.data_dir} | variables
+    given = {"database_url": settings.database, "data_dir": settings.data_dir, "compile_ahead": False}
+    given |= variables
     named = {f"QALIBRATE_{name.upper()}": str(value) for name, value in given.items()}
     return Process([sys.executable, "-m", "app", *arguments], named, port, **options or {})
 

@@ -2,16 +2,18 @@
 
 import logging
 import threading
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from datetime import timedelta
 
 from app.analysis.jobs.chores import in_background
 from app.analysis.jobs.designing import generate_design
 from app.analysis.jobs.fitting import FIT_KINDS, fit_model, forget_erased, lock_fits
+from app.analysis.jobs.idle import IdleCompiler
 from app.analysis.jobs.outcome import Handler, Outcome
 from app.analysis.jobs.updating import design_next_round
 from app.analysis.report.result import plain
 from app.errors import InputError
+from app.methods.progress import COMPILING, when_compiling
 from app.settings import Settings
 from app.store import jobs
 from app.store.backup import generation
@@ -36,10 +38,12 @@ class Worker:
     def __init__(self, database: Database, lease_seconds: float = 30) -> None:
         self.database, self.lease = database, timedelta(seconds=lease_seconds)
         self.stopping, self.generation = threading.Event(), generation(database)
+        self.compiler = IdleCompiler(wanted=False)
 
     def run(self, settings: Settings | None = None) -> None:
-        """With the installation's settings, it also does the chores."""
-        with in_background(settings) if settings else nullcontext():
+        """With the installation's settings, it also does the chores, and compiles ahead."""
+        self.compiler = IdleCompiler(wanted=settings is not None and settings.compile_ahead)
+        with in_background(settings) if settings else nullcontext(), closing(self.compiler):
             self._take_jobs()
 
     def _take_jobs(self) -> None:
@@ -49,6 +53,7 @@ class Worker:
                     continue
             except Unavailable as error:
                 log.warning("The worker cannot reach the database: %s", error)
+            self.compiler.idle()
             self.stopping.wait(0.5)
 
     def run_one(self) -> bool:
@@ -64,6 +69,7 @@ class Worker:
             job = jobs.claim(transaction, self.lease)
         if job is None:
             return False
+        self.compiler.give_way()
         try:
             self._store(job, self._compute(job))
         except _Interrupted:
@@ -79,6 +85,7 @@ class Worker:
                 f"It stopped on a fault in Qalibrate ({type(error).__name__}). The worker's log has more."
             )
             self._change(job, state="failed", message=message)
+        self.compiler.give_way()  # idleness counts from the job's end
         return True
 
     def _change(self, job: Job, **values: object) -> bool:
@@ -105,7 +112,8 @@ class Worker:
         heartbeat = threading.Thread(target=renew, daemon=True)
         heartbeat.start()
         try:
-            return HANDLERS[job.kind](self.database, job, progress)
+            with when_compiling(lambda: status.update(message=COMPILING)):
+                return HANDLERS[job.kind](self.database, job, progress)
         finally:
             done.set()
             heartbeat.join()
