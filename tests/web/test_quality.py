@@ -92,6 +92,7 @@ def test_exclusion_withdrawal_and_erasure(add_study, client, database, admin):
     with database.read() as transaction:
         assert transaction.scalar(select(func.count()).select_from(answers)) == 6
         assert participants.by_id(transaction, 1, 3).entry == {}
-    assert "You have withdrawn" in client.get("/s/test?pid=p2").text
+    erased = client.get("/s/test?pid=p2").text
+    assert "Your answers are no longer used" in erased and "You have withdrawn" not in erased
     assert all(word in admin.get("/audit").text for word in ("erasure", "withdrawal", "exclusion", "export"))
     assert "A test run" not in admin.get("/audit").text
