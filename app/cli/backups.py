@@ -34,11 +34,11 @@ def restore(
     """Load a backup into SQLite or PostgreSQL. Running servers pause, then serve the restored data."""
     from app.analysis.jobs import restoring
     from app.fieldwork.accounts import address
-    from app.store import backup, damage
+    from app.store import backup, backup_files, damage, loss
 
     settings, last_ids = Settings(), {}
     admin = admin and address(admin)
-    brought = [entry for path in ledger or () for entry in restoring.read_ledger(path, print, given=True)]
+    brought = [restoring.read_ledger(path, print, given=True) for path in ledger or ()]
     place = Path(settings.data_place)
     if settings.database.startswith("sqlite") and damage.is_damaged(place, thorough=True):
         if not replace:
@@ -48,10 +48,16 @@ def restore(
         print(f"Set aside the damaged database, whole, as {kept}\n{restoring.fate(kept.parent, settings)}")
         if not last_ids:
             print("Respondent numbers that were given out after the backup may be given out again.")
-    with open_database(settings) as database:
+    elif loss.remains(settings):
+        backup.verify(file)  # first, since an empty database in its place would hide the loss
+        if backup_files.has_log(place):
+            kept = damage.set_aside(place).parent
+            print(f"Set aside the lost database's log in {kept}\n{restoring.fate(kept, settings)}")
+        print("Respondent numbers that were given out after the backup may be given out again.")
+    with open_database(settings, restoring=True) as database:
         if backup.in_use(database) and not replace:
             raise InputError(
                 f"{settings.data_place} has accounts or participants; add --replace to set them aside"
             )
         backup.reserve_ids(database, last_ids)
-        restoring.restore(database, settings, file, print, brought if ledger else None, admin)
+        restoring.restore(database, settings, file, print, brought, admin)

@@ -10,7 +10,8 @@ from app.fieldwork import doctor_machine as machine
 from app.fieldwork.doctor_address import Arrival, check_address
 from app.fieldwork.doctor_finding import LABELS, Finding, ago
 from app.settings import Settings
-from app.store import chores, health, ledger, ledger_file, scheduled_backups, scrub
+from app.store import chores, health, ledger, ledger_file, loss, scheduled_backups, scrub
+from app.store.damage import is_damaged
 from app.store.database import Transaction, Unavailable
 from app.store.schema import now
 
@@ -37,7 +38,10 @@ def examine(
         return [Finding("database", "fault", "Its address cannot be read.", f"{error}.")]
     findings, postgresql = [], ""
     try:
-        if file and not machine.is_there(file):
+        if file and (left := loss.remains(settings)) and not is_damaged(file):
+            found = f"The database {file} is lost (missing or empty)."
+            findings.append(Finding("database", "fault", found, f"Stop the server and {loss.advice(left)}."))
+        elif file and not machine.is_there(file):
             advice = (
                 "Run this as the server's account, with its QALIBRATE_DATA_DIR. If the file is lost, run "
                 "`qalibrate restore` on the newest backup; for a new installation, `qalibrate serve`."

@@ -1,12 +1,17 @@
 """The log of sign-ins, changes, exports and erasures. No entry is ever removed."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import insert, select
 
 from app.store.database import Transaction
-from app.store.schema import audit
+from app.store.schema import audit, now
+
+_moment: ContextVar[datetime | None] = ContextVar("moment", default=None)
 
 
 class Entry(NamedTuple):
@@ -19,9 +24,18 @@ class Entry(NamedTuple):
 
 
 def add(transaction: Transaction, who: str, action: str, subject: str = "", detail: str = "") -> None:
-    transaction.execute(
-        insert(audit).values(who=who, action=action, subject=subject, detail=detail.replace("\x00", ""))
-    )
+    at, detail = _moment.get() or now(), detail.replace("\x00", "")
+    transaction.execute(insert(audit).values(at=at, who=who, action=action, subject=subject, detail=detail))
+
+
+@contextmanager
+def dated(moment: datetime) -> Iterator[None]:
+    """Entries for what a restore repeats bear the original time, from which retention counts."""
+    token = _moment.set(moment)
+    try:
+        yield
+    finally:
+        _moment.reset(token)
 
 
 def latest(transaction: Transaction, count: int, before: int = 0, **equal: str) -> list[Entry]:

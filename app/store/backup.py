@@ -16,6 +16,7 @@ from sqlalchemy import Table, delete, exc, func, insert, inspect, select, text
 
 from app.errors import InputError
 from app.store import audit, chores
+from app.store.backup_files import check_replaceable
 from app.store.database import Database, Transaction, Unavailable
 from app.store.ledger_file import flush
 from app.store.migrate import migrate
@@ -128,9 +129,10 @@ def remove_unfinished(folder: Path) -> None:
 
 
 def back_up(database: Database, path: Path) -> dict[str, int]:
-    """Gives each table's number of rows. An earlier file at the path stays until the new one is verified."""
+    """Gives each table's count of rows. An earlier backup at the path stays until the new one is verified."""
     remove_unfinished(path.parent)
     try:
+        check_replaceable(database, path)
         with tempfile.TemporaryDirectory(prefix=UNFINISHED, dir=path.parent) as folder:
             with closing(Database(f"sqlite:///{folder}/backup.db")) as copy:
                 migrate(copy)

@@ -59,6 +59,8 @@ def _is_open_elsewhere(path: Path) -> bool:
         return False  # moving an open file fails there
     import fcntl
 
+    if not path.exists():
+        return False
     with path.open("r+b") as file:
         try:
             fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB, _LOCK_LENGTH, _LOCK_START)

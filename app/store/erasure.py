@@ -74,6 +74,12 @@ def entries_about(transaction: Transaction, numbers: Collection[int]) -> list[Js
     return [row._asdict() for row in rows if _number(row.detail) in numbers]
 
 
+def logged_times(transaction: Transaction, action: str) -> dict[int, datetime]:
+    """When the audit log first has this action for each person, by their number."""
+    query = select(audit.c.detail, audit.c.at).filter_by(action=action).order_by(audit.c.at.desc())
+    return {number: at for detail, at in transaction.execute(query) if (number := _number(detail))}
+
+
 def pools_of(transaction: Transaction, participant_id: int) -> list[str]:
     return sorted(transaction.scalars(select(places.c.pool).filter_by(participant_id=participant_id)))
 

@@ -9,7 +9,7 @@ machine, and in a backup it tells which removals that backup already reflects.
 
 import hmac
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime
@@ -21,7 +21,7 @@ from typing import Literal
 from sqlalchemy import Column, ColumnElement, event, func, insert, select
 
 from app.settings import Settings
-from app.store import ledger_file
+from app.store import erasure, ledger_file
 from app.store.database import Database, Transaction, lock
 from app.store.ledger_file import Removal
 from app.store.schema import (
@@ -112,11 +112,14 @@ def _rights(transaction: Transaction, account_id: int) -> dict[str, object]:
     }
 
 
-def _enter(transaction: Transaction, kind: Kind, found: dict[str, int]) -> None:
-    entries = [
-        Removal(token_hex(12), now(), kind, row, _rights(transaction, number) if kind == "rights" else {})
-        for row, number in found.items()
-    ]
+def _enter(
+    transaction: Transaction, kind: Kind, found: dict[str, int], times: Mapping[int, datetime] | None = None
+) -> None:
+    """`times` are those of removals that were made earlier, by id."""
+    entries = []
+    for row, number in found.items():
+        rights = _rights(transaction, number) if kind == "rights" else {}
+        entries.append(Removal(token_hex(12), (times or {}).get(number) or now(), kind, row, rights))
     _keep(transaction, entries)
 
 
@@ -187,8 +190,8 @@ def seed(database: Database) -> None:
         _seed_studies(transaction)
         for kind, where in shown.items():
             known = set(transaction.scalars(select(removals.c.row).filter_by(kind=kind)))
-            found = rows(transaction, kind, where)
-            _enter(transaction, kind, {row: number for row, number in found.items() if row not in known})
+            new = {row: number for row, number in rows(transaction, kind, where).items() if row not in known}
+            _enter(transaction, kind, new, erasure.logged_times(transaction, kind) if new else None)
 
 
 def complete_file(database: Database) -> None:

@@ -1,6 +1,7 @@
 """Finding what the ledger's entries concern in a backup, and repeating those about accounts."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import delete, select, update
@@ -10,6 +11,7 @@ from app.store.database import Transaction
 from app.store.ledger import Kind
 from app.store.ledger_file import Removal
 from app.store.schema import accounts, credentials, grants, studies
+from app.store.studies import STATE
 
 
 def concerned(transaction: Transaction, entries: Sequence[Removal], kind: Kind) -> dict[int, Removal]:
@@ -19,8 +21,8 @@ def concerned(transaction: Transaction, entries: Sequence[Removal], kind: Kind) 
     return {here[entry.row]: entry for entry in of_kind if entry.row in here}
 
 
-def deleted_studies(transaction: Transaction, entries: Sequence[Removal]) -> dict[int, str]:
-    """Their link names, by id."""
+def deleted_studies(transaction: Transaction, entries: Sequence[Removal]) -> dict[int, tuple[str, datetime]]:
+    """Their link names and when they were deleted, by id."""
     ids = concerned(transaction, entries, "study")
     named = [entry for entry in entries if entry.kind == "study_name"]
     found = {}
@@ -28,9 +30,16 @@ def deleted_studies(transaction: Transaction, entries: Sequence[Removal]) -> dic
         select(studies.c.id, studies.c.slug, studies.c.created_at)
     ).all():
         name = ledger.study_name(transaction, slug)
-        if number in ids or any(entry.row == name and made < entry.at for entry in named):
-            found[number] = slug
+        if number in ids:
+            found[number] = slug, ids[number].at
+        elif times := [entry.at for entry in named if entry.row == name and made < entry.at]:
+            found[number] = slug, min(times)
     return found
+
+
+def live_studies(transaction: Transaction) -> list[str]:
+    """The link names of those that admit people now, by their state and their dates."""
+    return sorted(transaction.scalars(select(studies.c.slug).where(STATE == "live")))
 
 
 def revoke(transaction: Transaction, credential_id: int) -> None:

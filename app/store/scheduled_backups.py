@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections import Counter
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from sqlalchemy import func, select
 from app.errors import InputError
 from app.settings import Settings
 from app.store import backup, chores
+from app.store.backup_files import Origin, origin
 from app.store.database import Database, Transaction
 from app.store.schema import accounts, now
 
@@ -73,12 +75,25 @@ def _dated(place: Path, pattern: str) -> list[tuple[datetime, Path]]:
     )
 
 
-def expire(settings: Settings) -> None:
-    """While backups are scheduled the newest stays, however old, since it may be the only copy."""
-    limit = now() - timedelta(days=settings.backup_days)
-    for rank, (made, path) in enumerate(_dated(folder(settings), "scheduled-*.db")):
-        if rank >= settings.backup_count or (made < limit and (rank or not interval(settings))):
+def _rotate(settings: Settings, limit: datetime) -> None:
+    """Each installation's backups are counted apart, so that a new one's never push out a lost one's.
+
+    While backups are scheduled, the newest that holds anything stays however old: it may be the only copy.
+    """
+    dated = _dated(folder(settings), "scheduled-*.db")
+    origins = {path: origin(path) or Origin("", in_use=False) for _, path in dated}
+    last_resort = max(origins, key=lambda path: origins[path].in_use, default=None)  # the first of equals
+    seen = Counter[Origin]()
+    for made, path in dated:
+        seen[origins[path]] += 1
+        too_old = made < limit and (path != last_resort or not interval(settings))
+        if too_old or seen[origins[path]] > settings.backup_count:
             path.unlink(missing_ok=True)
+
+
+def expire(settings: Settings) -> None:
+    limit = now() - timedelta(days=settings.backup_days)
+    _rotate(settings, limit)
     for place in tended_folders(settings):
         for made, path in _dated(place, "before-restore-*.db"):
             if made < limit:

@@ -7,10 +7,11 @@ from pathlib import Path
 import pytest
 from sqlalchemy import select
 
+from app.fieldwork.accounts import holder
 from app.fieldwork.progress import progress
 from app.fieldwork.simulation import remove_simulated, simulate
 from app.fieldwork.visits import find_visit
-from app.store import backup, studies
+from app.store import backup, backup_files, editors, erasure, ledger, studies
 from app.store.database import Database
 from app.store.migrate import migrate
 from app.store.schema import metadata
@@ -110,6 +111,20 @@ def test_the_fourth_format_keeps_who_counts_and_the_studys_dates(tmp_path):
     assert (study.time_zone, study.closes_at.isoformat()) == ("Europe/Amsterdam", "2099-01-01T00:00:00+00:00")
 
 
+def test_the_sixth_format_keeps_editors_retention_tokens_and_the_ledger(tmp_path):
+    with closing(Database(f"sqlite:///{unpacked(FORMATS[0].with_name('0006.db.gz'), tmp_path)}")) as database:
+        migrate(database)
+        stored = contents(database)
+        (editor,) = (row for row in stored["accounts"] if row.email == "editor@example.org")
+        (token,) = (row for row in stored["credentials"] if row.account_id == editor.id)
+        assert token.expires_at.year == 2099 and holder(database, "sample-token", "api")
+        with database.read() as transaction:
+            study_id = studies.latest(transaction, "opuf").study_id
+            assert set(editors.edited_by(transaction, editor.id)) == {study_id}
+            assert erasure.retention_of(transaction, study_id) == (36_500, 30)
+            assert [entry.kind for entry in ledger.mirrored(transaction)] == ["credential"]
+
+
 def test_migration_ties_stored_designs_and_rounds_to_their_step(tmp_path):
     with closing(Database(f"sqlite:///{unpacked(FORMATS[0], tmp_path)}")) as database:
         migrate(database)
@@ -160,6 +175,7 @@ def test_every_stored_format_migrates_in_place_without_losing_a_row(path, tmp_pa
             return {name: file.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in tables}
 
     with closing(Database(f"sqlite:///{unpacked(path, tmp_path)}")) as database:
+        assert backup_files.origin(tmp_path / "old.db").in_use
         before = counts()
         migrate(database)
         assert before["answers"] > 100 and counts().items() >= before.items()

@@ -1,6 +1,6 @@
 """Repeats in a backup the removals that were made after it, before it becomes the installation."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -39,29 +39,34 @@ def apply(copy: Database, entries: Sequence[Removal]) -> Applied:
 
 def _people(transaction: Transaction, entries: Sequence[Removal], counts: Counter[str]) -> None:
     # Each is read afresh, since one person's removal reaches all their waves.
-    for number in replay.concerned(transaction, entries, "erasure"):
+    for number, entry in replay.concerned(transaction, entries, "erasure").items():
         (person,) = participants.by_ids(transaction, [number])
         if person.status != Status.ERASED:
-            erase_person(transaction, person, WHO)
+            with audit.dated(entry.at):
+                erase_person(transaction, person, WHO)
             counts["people erased"] += 1
-    for number in replay.concerned(transaction, entries, "withdrawal"):
+    for number, entry in replay.concerned(transaction, entries, "withdrawal").items():
         (person,) = participants.by_ids(transaction, [number])
         if person.status not in (Status.ERASED, Status.WITHDRAWN):
-            removal.withdraw(transaction, person)
+            with audit.dated(entry.at):
+                removal.withdraw(transaction, person)
             counts["people withdrawn"] += 1
-    identified = []
-    for number in replay.concerned(transaction, entries, "identifiers"):
+    identified = defaultdict(list)  # by the second, since they were dropped in batches
+    for number, entry in replay.concerned(transaction, entries, "identifiers").items():
         (person,) = participants.by_ids(transaction, [number])
         if person.status != Status.ERASED:
-            identified.append(person)
-    retention.drop_from(transaction, identified, WHO)
-    counts["people whose identifiers were dropped"] = len(identified)
+            identified[entry.at.replace(microsecond=0)].append(person)
+    for moment, people in identified.items():
+        with audit.dated(moment):
+            retention.drop_from(transaction, people, WHO)
+        counts["people whose identifiers were dropped"] += len(people)
 
 
 def _work(transaction: Transaction, entries: Sequence[Removal], counts: Counter[str]) -> None:
-    for study_id, slug in replay.deleted_studies(transaction, entries).items():
+    for study_id, (slug, moment) in replay.deleted_studies(transaction, entries).items():
         deletion.remove_rows(transaction, study_id)
-        audit.add(transaction, WHO, "delete", slug, "It was deleted after the backup was made")
+        with audit.dated(moment):
+            audit.add(transaction, WHO, "delete", slug, "It was deleted after the backup was made")
         counts["studies deleted"] += 1
     for number in replay.concerned(transaction, entries, "upload"):
         uploads.remove(transaction, number)

@@ -7,9 +7,9 @@ from app.analysis.jobs import replaying
 from app.errors import InputError
 from app.fieldwork.accounts import address
 from app.settings import Settings
-from app.store import accounts, audit, backup, ledger, ledger_file, scheduled_backups
+from app.store import accounts, audit, backup, ledger, ledger_file, replay, scheduled_backups
 from app.store.database import Database
-from app.store.ledger_file import Removal
+from app.store.ledger_file import Reading
 from app.store.schema import now
 from app.store.scrub import scrub
 
@@ -23,7 +23,7 @@ def fate(kept: Path, settings: Settings) -> str:
     return "It holds personal data, so delete it when you no longer need it."
 
 
-def read_ledger(path: Path, say: Say, *, given: bool) -> list[Removal]:
+def read_ledger(path: Path, say: Say, *, given: bool) -> Reading:
     try:
         entries, unreadable = ledger_file.read(path)
     except OSError as error:
@@ -32,7 +32,15 @@ def read_ledger(path: Path, say: Say, *, given: bool) -> list[Removal]:
         raise InputError(f"{path}: is not a ledger of removals; nothing was restored")
     if unreadable:
         say(f"Warning: {unreadable:,} damaged lines of {path} were skipped. Each may have been a removal.")
-    return entries
+    return Reading(entries, unreadable)
+
+
+def _undone(live: list[str]) -> str:
+    studies = f"These studies are now live: {', '.join(live)}." if live else "No study is now live."
+    return (
+        f"{studies} Exclusions and changes of state since the backup are undone, so check each study: "
+        "one that was closed or paused since then is as it was in the backup."
+    )
 
 
 def _make_admin(copy: Database, email: str) -> None:
@@ -47,10 +55,10 @@ def restore(
     settings: Settings,
     file: Path,
     say: Say,
-    brought: Sequence[Removal] | None = None,
+    brought: Sequence[Reading] = (),
     admin: str | None = None,
 ) -> None:
-    """`brought` are the entries of other machines' ledgers."""
+    """`brought` are other machines' ledgers."""
     lines: list[str] = []
 
     def keep_what_is_there() -> None:
@@ -62,12 +70,19 @@ def restore(
 
     def amend(copy: Database) -> None:
         with database.read() as transaction:
-            path, entries = ledger.place(transaction), [*ledger.mirrored(transaction), *(brought or ())]
-        entries += read_ledger(path, say, given=False) if path.exists() else []
+            path, entries = ledger.place(transaction), ledger.mirrored(transaction)
+        files = [*brought, read_ledger(path, say, given=False)] if path.exists() else brought
+        entries += [entry for one in files for entry in one.entries]
         applied = replaying.apply(copy, entries)
-        if str(applied):
+        if damaged := sum(one.unreadable for one in files):
+            lines.append(
+                f"The ledger of removals is damaged (unreadable lines: {damaged:,}). People and staff who "
+                "were removed after this backup may be back: restore again with --ledger and a sound copy, "
+                "or check them by hand." + (f" Applied from the rest: {applied}." if str(applied) else "")
+            )
+        elif str(applied):
             lines.append(f"Applied from the ledger of removals: {applied}.")
-        elif entries or path.exists() or brought is not None:
+        elif entries or files:
             lines.append("The ledger of removals has nothing to apply to this backup.")
         else:
             lines.append(
@@ -78,6 +93,7 @@ def restore(
             _make_admin(copy, address(admin))
         with copy.write() as transaction:
             audit.add(transaction, "command line", "restore", file.name, lines[0])
+            lines.append(_undone(replay.live_studies(transaction)))
             roles = [one.role for one in accounts.listed(transaction)]
             if accounts.count(transaction) and "admin" not in roles:
                 lines.append("No admin is left. Restore again with --replace --admin ADDRESS.")
