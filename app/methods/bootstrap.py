@@ -1,6 +1,7 @@
 """Resampling people, in batches that keep memory flat."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -13,13 +14,17 @@ def bootstrap(statistic: Callable[[Floats], Floats], people: int, resamples: int
     """(resamples, K). `statistic` takes (B, people), how often each person was drawn, and gives (B, K)."""
     rng = np.random.default_rng(seed)
     batch = max(_BATCH_CELLS // people, 16)
+    sizes = [min(batch, resamples - first) for first in range(0, resamples, batch)]
     results = []
-    for first in range(0, resamples, batch):
-        size = min(batch, resamples - first)
-        counts = np.empty((size, people))
-        for row, drawn in zip(counts, rng.integers(people, size=(size, people)), strict=True):
-            row[:] = np.bincount(drawn, minlength=people)
-        results.append(statistic(counts))
+    # Drawing takes as long as the rest, so a second core draws one batch ahead, from the same stream.
+    with ThreadPoolExecutor(1) as drawing:
+        ahead = drawing.submit(rng.integers, people, size=(sizes[0], people))
+        for following in [*sizes[1:], 0]:
+            drawn, ahead = ahead.result(), drawing.submit(rng.integers, people, size=(following, people))
+            counts = np.empty(drawn.shape)
+            for row, resample in zip(counts, drawn, strict=True):
+                row[:] = np.bincount(resample, minlength=people)
+            results.append(statistic(counts))
     return np.concatenate(results)
 
 

@@ -2,11 +2,13 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from functools import cache, cached_property, partial
-from itertools import chain, islice
+from itertools import chain, count, islice
+from operator import itemgetter
 from typing import Any, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -43,7 +45,7 @@ def cell_text(value: object) -> str:
 
 def whole(cell: str) -> str:
     """A code that a spreadsheet took for a number, such as 11213.0, as it was before."""
-    return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", cell)
+    return cell if cell.isdigit() else re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", cell)
 
 
 class Texts(dict[object, str]):
@@ -172,8 +174,9 @@ class Table:
     def distinct(self, name: str) -> tuple[list[str], Indices]:
         """The column's different cells in order of appearance, and each row's place among them."""
         cells = self.cells(name)
-        places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
-        return list(places), np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+        places: dict[str, int] = defaultdict(count().__next__)
+        rows = np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+        return list(places), rows
 
     def convert(self, name: str, parse: Callable[[str], T]) -> tuple[list[T], Indices]:
         """Parses each different cell once. A ValueError is reported at the cell's first row."""
@@ -251,6 +254,8 @@ class Table:
 
     def refuse_repeats(self, keys: NDArray[Any], column: str, what: str) -> None:
         """`keys` has one entry per row, and no two may be equal."""
+        if _all_differ(keys):
+            return
         _, first, places = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         repeats = np.flatnonzero(first[places] != np.arange(len(keys)))
         if len(repeats):
@@ -261,11 +266,10 @@ class Table:
         return self if keep.all() else self.take(np.flatnonzero(keep).tolist())
 
     def take(self, rows: list[int]) -> Self:
-        columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
+        pick = picker(rows)
+        columns = {name: pick(cells) for name, cells in self.columns.items()}
         # The whole file may settle a decimal mark that these rows alone do not.
-        return replace(
-            self, columns=columns, lines=[self.lines[row] for row in rows], origin=self.origin or self
-        )
+        return replace(self, columns=columns, lines=pick(self.lines), origin=self.origin or self)
 
     def first_rows(self, column: str, ids: Sequence[str] | None = None, constant: Iterable[str] = ()) -> Self:
         """One row for each id, or for these. The `constant` columns must not differ between an id's rows."""
@@ -308,6 +312,24 @@ class Table:
 
     def following(self, conventions: Conventions) -> Self:
         return replace(self, **dict(conventions))
+
+
+def picker(rows: Sequence[int]) -> Callable[[Sequence[Any]], list[Any]]:
+    """A function that gives these rows of a column, twice as quickly as a loop does."""
+    if len(rows) < 2:  # for which `itemgetter` gives no tuple
+        return lambda cells: [cells[row] for row in rows]
+    getter = itemgetter(*rows)
+    return lambda cells: list(getter(cells))
+
+
+def _all_differ(keys: NDArray[Any]) -> bool:
+    """A quick proof that no two rows of numbers are equal, since sorting whole rows is slow. It may fail."""
+    if keys.ndim != 2 or keys.dtype.kind not in "iuf" or not np.isfinite(keys).all():
+        return False
+    mixed = np.zeros(len(keys))  # equal rows give equal sums
+    for column, factor in zip(keys.T, np.random.default_rng(0).random(keys.shape[1]), strict=True):
+        mixed += factor * column
+    return len(np.unique(mixed)) == len(keys)
 
 
 def parse_state(cell: str, instrument: Instrument) -> State:

@@ -99,3 +99,9 @@ def test_all_states_are_streamed_and_too_many_are_refused_at_once():
     assert list(fitting_formats(huge)) == ["csv", "json"]
     with pytest.raises(InputError, match="1,048,575 rows"):
         next(chunks(huge, "xlsx"))
+
+
+def test_equal_values_of_different_types_keep_their_own_text_in_csv():
+    rows = [[1, 1.0, "=1", 7], [True, 1, "-1", None], [0.5, float("nan"), None, 0]]
+    text = b"".join(chunks(Sheet(list("abcd"), lambda: rows), "csv")).decode("utf-8-sig")
+    assert text.splitlines() == ["a,b,c,d", "1,1,'=1,7", "True,1,-1,", "0.5,,,0"]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
-from app.tables.table import Table
+from app.tables.table import Table, picker
 
 
 class FinishedTables:
@@ -33,6 +33,5 @@ def _merged(old: Table | None, new: Table) -> Table:
     if not old:
         return new
     columns = {column: cells + new.columns[column] for column, cells in old.columns.items()}
-    order = np.argsort(np.array(columns["respondent"], dtype=int), kind="stable").tolist()
-    columns = {column: [cells[row] for row in order] for column, cells in columns.items()}
-    return Table(new.name, columns, range(2, len(order) + 2), ".")
+    in_order = picker(np.argsort(np.array(columns["respondent"], dtype=int), kind="stable").tolist())
+    return Table.of_cells(new.name, list(columns), list(map(in_order, columns.values())))

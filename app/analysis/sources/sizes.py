@@ -2,7 +2,8 @@
 
 import gc
 import sys
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 
 import numpy as np
@@ -26,7 +27,11 @@ def deep_size(root: object) -> int:
         seen.add(id(one))
         total += count * sys.getsizeof(one)
         if isinstance(one, list | tuple) and len(one) > _SAMPLE:
-            waiting += [(item, count * times) for item, times in _sampled(one)]
+            sample = one[:: -(-len(one) // _SAMPLE)]
+            if set(map(type, sample)) <= {str, int}:  # a column, whose cells refer to nothing further
+                total += count * _size_of_cells(sample, len(one), seen)
+            else:
+                waiting += [(item, count * times) for item, times in _sampled(one)]
         else:
             waiting += [(part, count) for part in _parts(one)]
     return int(total)
@@ -38,6 +43,17 @@ def _parts(one: object) -> Iterable[object]:
     if isinstance(one, FunctionType):  # not its module's globals
         return (*(one.__closure__ or ()), one.__defaults__)
     return gc.get_referents(one)
+
+
+def _size_of_cells(sample: Sequence[object], out_of: int, seen: set[int]) -> float:
+    """As `_sampled` would weigh them."""
+    ids = list(map(id, sample))
+    met = Counter(ids)
+    if not (new := met.keys() - seen):
+        return 0
+    seen |= new
+    cells, weight = dict(zip(ids, sample, strict=True)), out_of / len(sample)
+    return sum([cells[one].__sizeof__() * (weight if met[one] == 1 else 1.0) for one in new])
 
 
 def _sampled(items: list[object] | tuple[object, ...]) -> Iterable[tuple[object, float]]:
