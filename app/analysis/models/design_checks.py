@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from app.analysis.models.choices.checks import SIDE_HABIT
 from app.analysis.models.choices.fit import LogitOptions, fit_choices
-from app.analysis.report.result import p_value
+from app.analysis.report.result import p_phrase
 from app.errors import TooLittleData
 from app.health.instrument import Instrument
 from app.methods.logit_checks import SideEffect
@@ -31,7 +31,7 @@ def side_warnings(findings: Json) -> list[str]:
         SIDE_HABIT.warning(
             f"Between equally good alternatives, people would choose "
             f"{towards if effect.estimate > 0 else away} about {max(effect.share, 1 - effect.share):.0%} of "
-            f"the time (p {p_value(effect.p, '= ')}). This model has no term for that. Fit the pooled logit "
+            f"the time ({p_phrase(effect.p)}). This model has no term for that. Fit the pooled logit "
             "with and without the option ‘side’, to see how much it matters."
         )
     ]

@@ -235,8 +235,18 @@ def between(low: float | None, high: float | None, digits: int = 3) -> str:
     return f"{fixed(low, digits)} to {fixed(high, digits)}" if fixed(low) and fixed(high) else ""
 
 
+def with_interval(estimate: float, low: float, high: float) -> str:
+    span = between(low, high)
+    return f"{fixed(estimate)} ({span})" if span else fixed(estimate)
+
+
 def p_value(p: float, equals: str = "") -> str:
     return "< 0.001" if p < 0.001 else f"{equals}{fixed(p)}"
+
+
+def p_phrase(p: float) -> str:
+    """For a sentence: `p = 0.012` or `p < 0.001`."""
+    return f"p {p_value(p, '= ')}"
 
 
 def share(count: float, total: float) -> str:

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from app.analysis.report.cautions import topic_of
-from app.analysis.report.result import Block, Download, Grid, Result, Section, between, fixed
+from app.analysis.report.result import Block, Download, Grid, Result, Section, fixed, with_interval
 from app.analysis.report.value_set_views import decrement_chart, legend
 from app.analysis.sample.filters import Filter, group_name, groups, matching
 from app.analysis.sample.subgroup_fits import compared_values
@@ -45,11 +45,6 @@ def difference(first: ValueSet, second: ValueSet, independent: bool = True) -> F
     return np.column_stack([estimate, *interval(compared_values(first, a) - compared_values(second, b))])
 
 
-def _with_interval(estimate: float, low: float, high: float) -> str:
-    span = between(low, high)
-    return f"{fixed(estimate)} ({span})" if span else fixed(estimate)
-
-
 def _by_arm(texts: Mapping[str, list[str]]) -> list[str]:
     """Each text once. One that does not apply to every arm names those to which it does."""
     found: list[str] = []
@@ -84,7 +79,7 @@ def arms_result(results: Mapping[str, Result], independent: bool) -> Result:
     header = [*sets, *(f"{other} minus {reference}" for other in others)]
     rows = [
         [name, *(fixed(one[row]) for one in values)]
-        + [_with_interval(*differences[reference, other][row]) for other in others]
+        + [with_interval(*differences[reference, other][row]) for other in others]
         for row, name in enumerate(names)
     ]
     has_intervals = any(np.isfinite(one[:, 1]).any() for one in differences.values())

@@ -12,9 +12,9 @@ from app.analysis.report.result import (
     Grid,
     Result,
     Section,
-    between,
     coefficients_json,
     fixed,
+    with_interval,
 )
 from app.analysis.report.value_set_views import decrement_chart
 from app.analysis.sample.size import FEW_CLUSTERS
@@ -142,15 +142,10 @@ def _side_by_side_grid(subgroups: SubgroupFits) -> Grid:
     return Grid("Side by side", ["", *(value_set.name for value_set in sets)], rows, note)
 
 
-def _with_interval(estimate: float, low: float, high: float) -> str:
-    span = between(low, high)
-    return f"{fixed(estimate)} ({span})" if span else fixed(estimate)
-
-
 def _differences_grid(subgroups: SubgroupFits) -> Grid:
     first, *others = subgroups.sets
     rows = [
-        (name, *(_with_interval(*subgroups.differences[first, other][row]) for other in others))
+        (name, *(with_interval(*subgroups.differences[first, other][row]) for other in others))
         for row, name in _shown_rows(subgroups.whole)
     ]
     note = "Intervals are 95% and not adjusted for the number of comparisons; overlapping groups get none."

@@ -7,7 +7,7 @@ from app.analysis.models.choice_warnings import quality_blocks, quality_warnings
 from app.analysis.models.choices.fit import LogitFit
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.fit_checks import fit_check_blocks, fit_check_json
-from app.analysis.report.result import Grid, LazyBlocks, Section, between, fixed, p_value
+from app.analysis.report.result import Grid, LazyBlocks, Section, between, fixed, p_phrase, p_value
 from app.health.value_set import Z_95
 from app.survey.context import Json
 
@@ -60,7 +60,7 @@ def _heterogeneity_warnings(fit: LogitFit) -> list[str]:
         harm = "its coefficients are drawn towards 0, further than its intervals say"
     return [
         PEOPLE_DIFFER.warning(
-            f"People differ in their choices (p {p_value(test.p, '= ')}). The pooled logit assumes "
+            f"People differ in their choices ({p_phrase(test.p)}). The pooled logit assumes "
             f"like-minded people, so {harm}. Fit the mixed logit, and report that."
         )
     ]
@@ -83,7 +83,7 @@ def _side_warnings(fit: LogitFit) -> list[str]:
     return [
         SIDE_HABIT.warning(
             f"Between equally good alternatives, people would choose {favoured} "
-            f"about {max(effect.share, 1 - effect.share):.0%} of the time (p {p_value(effect.p, '= ')}), "
+            f"about {max(effect.share, 1 - effect.share):.0%} of the time ({p_phrase(effect.p)}), "
             "which this fit ignores. Fit it again with the option ‘side’."
         )
     ]

@@ -23,7 +23,7 @@ from app.analysis.report.result import (
     between,
     coefficients_json,
     fixed,
-    p_value,
+    p_phrase,
     provenance,
 )
 from app.analysis.report.value_set_views import (
@@ -127,7 +127,7 @@ def _rate_facts(fit: LogitFit) -> list[tuple[str, str]]:
     if fit.people_differ:
         verdict = ("Linear time: people differ, so ask the mixed logit", "No verdict")
     else:
-        verdict = ("Wald test of linear time, for like-minded people", f"p {p_value(rate.p, '= ')}")
+        verdict = ("Wald test of linear time, for like-minded people", p_phrase(rate.p))
     return [(f"Discount rate ({between(rate.low, rate.high)})", fixed(fit.rate)), verdict]
 
 

@@ -8,7 +8,7 @@ from app.analysis.models.choice_warnings import quality_warnings
 from app.analysis.models.choices.checks import SIDE_HABIT, WEAK_LEVELS
 from app.analysis.models.tto.fit import TtoFit
 from app.analysis.report.cautions import Topic, Weight
-from app.analysis.report.result import fixed, p_value, people
+from app.analysis.report.result import fixed, p_phrase, people
 from app.analysis.report.value_set_views import disorder_warnings
 from app.analysis.sample.size import few_people_among
 from app.analysis.sample.subgroups import subgroup_warnings
@@ -101,10 +101,6 @@ _LOWEST_USUAL = -2  # a lead time twice as long as the state
 _PILE_AT_ONE = 0.04
 
 
-def _p(p: float) -> str:
-    return f"p {p_value(p, '= ')}"
-
-
 def _floors(fit: TtoFit) -> Iterator[str]:
     floors = fit.answers.floors
     if len(floors) > 1:
@@ -176,13 +172,13 @@ def _model(fit: TtoFit) -> Iterator[str]:
     if growth and growth.found and specification.sigma == "constant" and is_harmed:
         yield SIGMA_GROWS.warning(
             f"Values spread more for severe states (SD {fixed(growth.severe, 2)}) than for mild ones "
-            f"({fixed(growth.mild, 2)}; {_p(growth.p)}), but this model has one sigma for all, which can "
+            f"({fixed(growth.mild, 2)}; {p_phrase(growth.p)}), but this model has one sigma for all, which can "
             "bias it. Fit it again with the option ‘sigma’ set to linear, and compare the two."
         )
     if (misfit := fit.misfit) and misfit.found:
         yield STATES_MISSED.warning(
             f"The model misses the states' mean values by about {fixed(misfit.gap)} more than sampling "
-            f"explains ({_p(misfit.p)}), most of all for {', '.join(misfit.states)}. The intervals do not "
+            f"explains ({p_phrase(misfit.p)}), most of all for {', '.join(misfit.states)}. The intervals do not "
             "allow for this. Compare the models' held-out errors, and report the misfit with the set."
         )
     if fit.weak_levels:
@@ -215,7 +211,7 @@ def _people(fit: TtoFit) -> Iterator[str]:
     if (effect := fit.interviewers) and effect.found:
         yield INTERVIEWER_EFFECTS.warning(
             f"Values differ between the {effect.interviewers:,} interviewers, with an SD of "
-            f"{fixed(effect.sd)} beyond chance ({_p(effect.p)}). Unless they met different kinds of people, "
+            f"{fixed(effect.sd)} beyond chance ({p_phrase(effect.p)}). Unless they met different kinds of people, "
             "the set hangs on who interviewed, and its intervals are too narrow. Compare subgroups by "
             "interviewer, and check their interviews."
         )
@@ -230,7 +226,7 @@ def _pooling(fit: TtoFit) -> Iterator[str]:
         )
     elif test.found:
         yield POOLING_DOUBTFUL.warning(
-            f"The values and the pairs disagree by more than a change of scale ({_p(test.p)}): their values "
+            f"The values and the pairs disagree by more than a change of scale ({p_phrase(test.p)}): their values "
             f"of states differ by about {fixed(test.gap)}. The hybrid is a compromise that hangs on how many "
             "answers of each kind there are. Report the values alone beside it."
         )
@@ -245,7 +241,7 @@ def _pooling(fit: TtoFit) -> Iterator[str]:
         towards, away = ("the left", "the right") if sides(fit.pairs.choices).varied else ("A", "B")
         yield SIDE_HABIT.warning(
             f"Between equally good states, people would choose {towards if effect.estimate > 0 else away} "
-            f"about {max(effect.share, 1 - effect.share):.0%} of the time ({_p(effect.p)}). The hybrid has "
+            f"about {max(effect.share, 1 - effect.share):.0%} of the time ({p_phrase(effect.p)}). The hybrid has "
             "no term for that. Report the values alone beside it."
         )
     yield from (one.topic.warning(f"In the pairs: {one}") for one in quality_warnings(fit.pairs.quality))

@@ -20,6 +20,7 @@ from app.analysis.report.result import (
     Prose,
     Section,
     fixed,
+    p_phrase,
     p_value,
     people,
     share,
@@ -169,7 +170,7 @@ def _agreement(pairs: PairChecks) -> list[Block]:
     ]
     facts = [
         ("Verdict", "They disagree" if test.found else "No clear disagreement"),
-        (f"Test that they differ only in scale ({test.df} df)", f"p {p_value(test.p, '= ')}"),
+        (f"Test that they differ only in scale ({test.df} df)", p_phrase(test.p)),
         ("Difference in states' values, beyond sampling", fixed(test.gap)),
         ("Correlation of the coefficients", fixed(test.correlation)),
     ]

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.analysis.models.tto_anchoring.fit import TtoAnchorFit
 from app.analysis.report.drawing import COLOURS, INK
-from app.analysis.report.result import Chart, Facts, Grid, Section, between, fixed
+from app.analysis.report.result import Chart, Facts, Grid, Section, between, fixed, with_interval
 from app.analysis.report.value_set_views import coefficient_grid, state_section
 from app.analysis.sample.size import left_out_facts
 from app.health.instrument import state_code
@@ -39,7 +39,7 @@ def mean_error(fit: TtoAnchorFit, values: Floats) -> float:
 
 
 def _with_span(rows: Floats) -> str:
-    return f"{fixed(rows[0])} ({between(*span(rows), 3)})"
+    return with_interval(rows[0], *span(rows))
 
 
 def _strategies(fit: TtoAnchorFit) -> Grid:
