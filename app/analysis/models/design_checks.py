@@ -2,9 +2,8 @@
 
 from dataclasses import asdict
 
-from app.analysis.models.choices.checks import SIDE_HABIT
+from app.analysis.models.choices.checks import SIDE_HABIT, side_finding
 from app.analysis.models.choices.fit import LogitOptions, fit_choices
-from app.analysis.report.result import p_phrase
 from app.errors import TooLittleData
 from app.health.instrument import Instrument
 from app.methods.logit_checks import SideEffect
@@ -25,13 +24,10 @@ def pooled_findings(table: Table, instrument: Instrument, rate: float | None, *,
 def side_warnings(findings: Json) -> list[str]:
     if not findings.get("side"):
         return []
-    effect = SideEffect(**findings["side"])
-    towards, away = ("the left", "the right") if findings["sides_varied"] else ("A", "B")
+    found = side_finding(SideEffect(**findings["side"]), findings["sides_varied"])
     return [
         SIDE_HABIT.warning(
-            f"Between equally good alternatives, people would choose "
-            f"{towards if effect.estimate > 0 else away} about {max(effect.share, 1 - effect.share):.0%} of "
-            f"the time ({p_phrase(effect.p)}). This model has no term for that. Fit the pooled logit "
-            "with and without the option ‘side’, to see how much it matters."
+            f"{found}. This model has no term for that. Fit the pooled logit with and without the option "
+            "‘side’, to see how much it matters."
         )
     ]

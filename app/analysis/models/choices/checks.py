@@ -9,6 +9,7 @@ from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.fit_checks import fit_check_blocks, fit_check_json
 from app.analysis.report.result import Grid, LazyBlocks, Section, between, fixed, p_phrase, p_value
 from app.health.value_set import Z_95
+from app.methods.logit_checks import SideEffect
 from app.survey.context import Json
 
 PEOPLE_DIFFER = Topic("people-differ", Weight.MISLEADING)
@@ -66,6 +67,16 @@ def _heterogeneity_warnings(fit: LogitFit) -> list[str]:
     ]
 
 
+def side_finding(effect: SideEffect, sides_varied: bool, between_what: str = "alternatives") -> str:
+    """Opens a warning of SIDE_HABIT. Each model ends the sentence, and adds its own advice."""
+    towards, away = ("the left", "the right") if sides_varied else ("A", "B")
+    favoured = towards if effect.estimate > 0 else away
+    return (
+        f"Between equally good {between_what}, people would choose {favoured} "
+        f"about {max(effect.share, 1 - effect.share):.0%} of the time ({p_phrase(effect.p)})"
+    )
+
+
 def _side_warnings(fit: LogitFit) -> list[str]:
     if fit.options.side:
         if not (unknown := int((fit.sides.signs == 0).sum())):
@@ -78,15 +89,8 @@ def _side_warnings(fit: LogitFit) -> list[str]:
         ]
     if not (effect := fit.side) or not effect.found:
         return []
-    towards, away = ("the left", "the right") if fit.sides.varied else ("A", "B")
-    favoured = towards if effect.estimate > 0 else away
-    return [
-        SIDE_HABIT.warning(
-            f"Between equally good alternatives, people would choose {favoured} "
-            f"about {max(effect.share, 1 - effect.share):.0%} of the time ({p_phrase(effect.p)}), "
-            "which this fit ignores. Fit it again with the option ‘side’."
-        )
-    ]
+    found = side_finding(effect, fit.sides.varied)
+    return [SIDE_HABIT.warning(f"{found}, which this fit ignores. Fit it again with the option ‘side’.")]
 
 
 def weak_level_warnings(weak_levels: Mapping[str, float]) -> list[str]:

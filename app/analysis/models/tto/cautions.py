@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.analysis.models.choice_warnings import quality_warnings
-from app.analysis.models.choices.checks import SIDE_HABIT, WEAK_LEVELS
+from app.analysis.models.choices.checks import SIDE_HABIT, WEAK_LEVELS, side_finding
 from app.analysis.models.tto.fit import TtoFit
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import fixed, p_phrase, people
@@ -238,11 +238,9 @@ def _pooling(fit: TtoFit) -> Iterator[str]:
             "them the same ids, or the intervals may be too narrow."
         )
     if (effect := fit.pairs.side) and effect.found:
-        towards, away = ("the left", "the right") if sides(fit.pairs.choices).varied else ("A", "B")
+        found = side_finding(effect, sides(fit.pairs.choices).varied, "states")
         yield SIDE_HABIT.warning(
-            f"Between equally good states, people would choose {towards if effect.estimate > 0 else away} "
-            f"about {max(effect.share, 1 - effect.share):.0%} of the time ({p_phrase(effect.p)}). The hybrid has "
-            "no term for that. Report the values alone beside it."
+            f"{found}. The hybrid has no term for that. Report the values alone beside it."
         )
     yield from (one.topic.warning(f"In the pairs: {one}") for one in quality_warnings(fit.pairs.quality))
 
