@@ -6,8 +6,11 @@ from dataclasses import replace
 from app.analysis.models.choice_warnings import quality_warnings
 from app.analysis.models.choices.checks import weak_level_warnings
 from app.analysis.models.classes.fit import ClassesFit, LatentClass
-from app.analysis.report.cautions import READING, TOPICS, Topic, Weight
+from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.value_set_views import disorder_warnings
+from app.analysis.sample.stored_weighting import (
+    restored_warnings,
+)
 
 TINY_CLASS = Topic("tiny-class", Weight.DOUBTFUL)
 """A latent class is a group of people who choose alike. This one holds under 5% of the people, or fewer than
@@ -158,7 +161,7 @@ def class_warnings(fit: ClassesFit) -> list[str]:
         *quality_warnings(quality),
         *weak_level_warnings(fit.facts["pooled"].get("weak_levels", {})),
         *_disorder(fit),
-        *(TOPICS.get(topic, READING).warning(text) for topic, text in fit.facts["weighting"]["remarks"]),
+        *restored_warnings(fit.facts["weighting"]["remarks"]),
     ]
 
 

@@ -6,9 +6,12 @@ import numpy as np
 
 from app.analysis.models.classes.options import ClassOptions, checked, most_classes
 from app.analysis.models.design_checks import pooled_findings
-from app.analysis.report.cautions import topic_of
 from app.analysis.report.result import plain
 from app.analysis.report.stored_fit import StoredFit
+from app.analysis.sample.stored_weighting import (
+    blocks_to_store,
+    warnings_to_store,
+)
 from app.analysis.sample.weighting import Sample
 from app.errors import TooLittleData
 from app.health.instrument import Instrument
@@ -135,12 +138,11 @@ def _held_out(
 
 def _weighting(sample: Sample) -> Json:
     """What is said of the weights, since the table is not at hand when the fit is shown."""
-    blocks = [block for section in sample.sections for block in section.blocks]
     return {
         "json": sample.json,
         "methods": sample.methods,
-        "remarks": [[topic_of(warning).key, str(warning)] for warning in sample.warnings],
-        "blocks": [[block.kind, asdict(block)] for block in blocks if block.kind in ("facts", "grid")],
+        "remarks": warnings_to_store(sample),
+        "blocks": [[block.kind, asdict(block)] for block in blocks_to_store(sample)],
     }
 
 

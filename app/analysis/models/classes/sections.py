@@ -15,6 +15,9 @@ from app.analysis.report.value_set_views import (
     variants_grid,
 )
 from app.analysis.sample.size import left_out_facts
+from app.analysis.sample.stored_weighting import (
+    restored_section,
+)
 from app.health.value_set import ValueSet
 
 
@@ -58,8 +61,7 @@ def class_sections(fit: ClassesFit) -> list[Section]:
         Section("Attention", quality_blocks(fit.quality), tab="quality"),
     ]
     if stored := fit.facts["weighting"]["blocks"]:
-        blocks = [Facts(**parts) if kind == "facts" else Grid(**parts) for kind, parts in stored]
-        sections.append(Section("Survey weights", blocks, tab="sample"))
+        sections.append(restored_section(fields for _, fields in stored))
     if several and fit.facts["profile"]:
         sections.append(Section("Who is in which class", [_profile_grid(fit)], tab="subgroups"))
     return sections

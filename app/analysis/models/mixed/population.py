@@ -5,8 +5,13 @@ from itertools import combinations
 
 import numpy as np
 
-from app.analysis.report.cautions import READING, TOPICS, topic_of
-from app.analysis.report.result import Facts, Grid, Section
+from app.analysis.report.result import Section
+from app.analysis.sample.stored_weighting import (
+    blocks_to_store,
+    restored_section,
+    restored_warnings,
+    warnings_to_store,
+)
 from app.analysis.sample.subgroup_fits import Members, SubgroupFits, compared_values, members_by_group
 from app.analysis.sample.weighting import Sample
 from app.health.value_set import ValueSet
@@ -37,13 +42,8 @@ def population_facts(sample: Sample) -> Json:
         facts["weighting"] = {
             "figures": {name: float(figure) for name, figure in sample.json["weighting"].items()},
             "methods": sample.methods,
-            "warnings": [[topic_of(warning).key, str(warning)] for warning in sample.warnings],
-            "blocks": [
-                asdict(block)
-                for section in sample.sections
-                for block in section.blocks
-                if isinstance(block, Facts | Grid)
-            ],
+            "warnings": warnings_to_store(sample),
+            "blocks": [asdict(block) for block in blocks_to_store(sample)],
         }
     if sample.options.by:
         fitted = _fitted_groups(sample)
@@ -53,14 +53,11 @@ def population_facts(sample: Sample) -> Json:
 
 
 def weighting_sections(weighting: Json | None) -> list[Section]:
-    if not weighting:
-        return []
-    blocks = [Facts(**block) if "items" in block else Grid(**block) for block in weighting["blocks"]]
-    return [Section("Survey weights", blocks, tab="sample")]
+    return [restored_section(weighting["blocks"])] if weighting else []
 
 
 def weighting_warnings(weighting: Json | None) -> list[str]:
-    return [TOPICS.get(key, READING).warning(text) for key, text in (weighting or {}).get("warnings", ())]
+    return restored_warnings((weighting or {}).get("warnings", ()))
 
 
 def stored_subgroups(
