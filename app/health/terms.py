@@ -35,10 +35,11 @@ def _beyond_first(hits: NDArray[np.bool_]) -> NDArray[Any]:
 
 def _level_terms(level: int, top: int) -> list[Term]:
     at = f"at level {level}"
+    at_least = f"{at} or worse" if level < top else at
     return [
         Term(
             f"N{level}",
-            f"Added once if any dimension is {at}{' or worse' * (level < top)}",
+            f"Added once if any dimension is {at_least}",
             lambda s: (s >= level).any(axis=1),
         ),
         Term(f"A{level}", f"Added if every dimension is {at}", lambda s: (s == level).all(axis=1)),

@@ -152,11 +152,12 @@ class Model:
 
     @property
     def names(self) -> list[str]:
-        return self.form.terms + ["Knot, in days before death"] * self.free_knot
+        return [*self.form.terms, "Knot, in days before death"] if self.free_knot else self.form.terms
 
     @property
     def estimates(self) -> Floats:
-        return np.asarray(np.r_[self.fit.coefficients, [self.form.knot or 0] * self.free_knot])
+        knot = [self.form.knot or 0] if self.free_knot else []
+        return np.asarray(np.r_[self.fit.coefficients, knot])
 
     def gradient(self, days: Floats, progressed: Floats | None = None) -> Floats:
         """(n, K) of the predictions. An estimated knot is a parameter too, so its uncertainty is carried."""

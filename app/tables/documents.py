@@ -107,7 +107,8 @@ def plain_message(fault: ErrorDetails) -> str:
     if fault["type"] == "union_tag_invalid":
         return f"there is no type '{fault['ctx']['tag']}'; choose {fault['ctx']['expected_tags']}"
     if fault["type"] in ("float_parsing", "int_parsing", "int_from_float"):
-        return f"'{fault['input']}' is not a {'whole ' * fault['type'].startswith('int')}number"
+        wanted = "number" if fault["type"] == "float_parsing" else "whole number"
+        return f"'{fault['input']}' is not a {wanted}"
     if fault["type"] == "less_than_equal" and fault["loc"][-1:] == ("rate",) and fault["ctx"]["le"] == 1:
         percent = float(fault["input"])
         if percent <= 100:

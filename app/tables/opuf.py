@@ -75,9 +75,9 @@ def _ratings(table: Table, instrument: Instrument) -> Floats:
             # A study whose scale setting changed has both kinds of column, and each person filled one.
             columns.append(np.where(np.isnan(read[names[0]]), read[names[-1]], read[names[0]]))
         columns.append(np.zeros(len(table)))
-        worst = [f"rating_{dimension}_{count}"] + [f"rating_{count}"] * (
-            count == max(instrument.level_counts)
-        )
+        worst = [f"rating_{dimension}_{count}"]
+        if count == max(instrument.level_counts):
+            worst.append(f"rating_{count}")
         for name in filter(table.__contains__, worst):
             message = f"level {count} is this instrument's worst, so its rating is 0, not {{cell}}"
             table.refuse(table.numbers(name, optional=True) > 0, name, message)

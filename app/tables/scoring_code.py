@@ -27,8 +27,9 @@ def scoring_code(value_set: ValueSet, language: Language) -> str:
     if language == "do":
         words = (line.replace("/*", "/ *").replace("//", "/ / ") for line in words)
     comments = "".join(f"{'*' if language == 'do' else '#'} {line}\n" for line in words)
-    # The first two lines of a Python file could declare an encoding.
-    return "#\n#\n" * (language == "py") + comments + "\n" + _WRITERS[language](value_set)
+    if language == "py":  # its first two lines could declare an encoding
+        comments = "#\n#\n" + comments
+    return comments + "\n" + _WRITERS[language](value_set)
 
 
 def _pattern(value_set: ValueSet) -> str:

@@ -168,8 +168,10 @@ class Table:
     def name_rows(self, rows: NDArray[np.bool_]) -> str:
         """Such as `2 rows (5, 17)`."""
         places = np.flatnonzero(rows)
-        listed = ", ".join(str(self.lines[row]) for row in places[:20].tolist()) + " …" * (len(places) > 20)
-        return f"{len(places):,} row{'s' * (len(places) != 1)} ({listed})"
+        listed = ", ".join(str(self.lines[row]) for row in places[:20].tolist())
+        if len(places) > 20:
+            listed += " …"
+        return f"{len(places):,} {'row' if len(places) == 1 else 'rows'} ({listed})"
 
     def distinct(self, name: str) -> tuple[list[str], Indices]:
         """The column's different cells in order of appearance, and each row's place among them."""

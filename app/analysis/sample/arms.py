@@ -30,7 +30,8 @@ def arms_in(*tables: Table) -> list[str]:
 
 
 def _named(arms: Sequence[str]) -> str:
-    return ", ".join(f"‘{arm}’" for arm in arms[:MOST_GROUPS]) + " and more" * (len(arms) > MOST_GROUPS)
+    named = ", ".join(f"‘{arm}’" for arm in arms[:MOST_GROUPS])
+    return f"{named} and more" if len(arms) > MOST_GROUPS else named
 
 
 def _warnings(arms: Sequence[str]) -> list[str]:

@@ -76,7 +76,8 @@ def load_design(
     durations = [f"{code}={duration:g}" for code, duration in coding.years.items()]
     for target, attribute in coding.columns.items():
         meaning = ", ".join(durations if target == foreign_designs.YEARS else coding.levels[target])
-        notes.append(f"{target} is {opened.program}'s '{attribute}'" + f", coded {meaning}" * bool(meaning))
+        matched = f"{target} is {opened.program}'s '{attribute}'"
+        notes.append(f"{matched}, coded {meaning}" if meaning else matched)
     notes += [f"{opened.program}'s '{attribute}' was left out" for attribute in coding.ignored]
     if opened.nameless and len(columns or {}) < len(coding.columns):
         taken = spell("columns", ",".join(f"{target}={name}" for target, name in coding.columns.items()))

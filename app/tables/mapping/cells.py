@@ -71,12 +71,13 @@ def plain(cell: str) -> str:
 def number_cell(number: float) -> str:
     """Never with three decimals, which could be read as thousands."""
     text = cell_text(round(number, 10) + 0.0)
-    return text + "0" * (text[-4:-3] == ".")
+    return f"{text}0" if text[-4:-3] == "." else text
 
 
 def quoted(cells: Iterable[str], most: int = 9) -> str:
     listed = [f"'{cell}'" for cell in cells]
-    return ", ".join(listed[:most]) + " …" * (len(listed) > most)
+    first = ", ".join(listed[:most])
+    return f"{first} …" if len(listed) > most else first
 
 
 def shown(changes: Mapping[str, str], labels: Mapping[str, str]) -> str:

@@ -145,7 +145,7 @@ def _read_labels(
 def _first_level_question(reading: Reading, columns: list[str], held: list[str]) -> Question:
     return Question(
         f"Are the levels counted from 0? {cells.own_names(reading.table, columns)} "
-        f"hold{'s' * (len(columns) == 1)} {cells.quoted(sorted(held))}.",
+        f"{'holds' if len(columns) == 1 else 'hold'} {cells.quoted(sorted(held))}.",
         [
             Answer("0 is the best level", FileMapping(first_level=0)),
             Answer("1 is the best level, and 0 is no level", FileMapping(first_level=1)),

@@ -86,8 +86,9 @@ def warn_of_minus_one(reading: Reading) -> Reading:
     if "utility" in reading.mapping.missing or -1 not in numbers.values() or lowest < -0.8:
         return reading
     count = sum(numbers.get(cell) == -1 for cell in reading.table.cells("utility"))
+    rows = "row" if count == 1 else "rows"
     return cells.noted(
         reading,
-        f"The utility is exactly −1 in {count:,} row{'s' * (count != 1)}, and no other is below {lowest:g}. "
+        f"The utility is exactly −1 in {count:,} {rows}, and no other is below {lowest:g}. "
         "It was used as a utility, but −1 may mean missing; if so, give it as a missing code.",
     )

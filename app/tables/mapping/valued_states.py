@@ -100,7 +100,8 @@ def read_value_scale(reading: Reading) -> Reading:
     if not (trend > 0 or beyond or named_loss or unshown or decrements):
         return reading
     fitting = [text for text, scale in _MEANINGS.items() if _holds(scale, numbers)]
-    fitting = fitting or [_DISUTILITIES] * (trend > 0)
+    if not fitting and trend > 0:
+        fitting = [_DISUTILITIES]
     if not fitting:
         return reading
     offered = sorted(

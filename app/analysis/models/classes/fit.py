@@ -11,7 +11,7 @@ from app.health.instrument import Instrument
 from app.health.states import Floats
 from app.health.value_set import Z_95, ValueSet
 from app.methods.choice_quality import ChoiceQuality
-from app.methods.comparisons import logistic
+from app.methods.comparisons import FULL_HEALTH, logistic
 from app.methods.prediction import HeldOut, Shares
 from app.survey.context import Json
 
@@ -59,7 +59,8 @@ class ClassesFit:
 
     @property
     def terms(self) -> tuple[str, ...]:
-        return ("full_health",) * self.timed + tuple(self.instrument.parameters)
+        levels = self.instrument.parameters
+        return (FULL_HEALTH, *levels) if self.timed else levels
 
     def _set(self, name: str, estimate: Floats, covariance: Floats, number: int = 0) -> ValueSet:
         value_set = ValueSet(self.instrument, estimate, name=name, anchored=self.timed)

@@ -56,7 +56,8 @@ def _states_grid(fit: Comparison) -> Grid:
         note += " Latent classes give the mean of those classes' sets that have a QALY scale."
     else:
         note += " These are not QALY values: each latent set is scaled from 1 to 0 at the worst state."
-    return Grid("Key states under each model", ["Model", *states, *["Discount rate"] * timed], rows, note)
+    header = ["Model", *states, "Discount rate"] if timed else ["Model", *states]
+    return Grid("Key states under each model", header, rows, note)
 
 
 def _chart(fit: Comparison) -> Chart:

@@ -78,14 +78,16 @@ def _methods_text(fit: TtoAnchorFit) -> str:
         text += f"Each state's mean was that of a normal distribution censored at {fit.floor:g}."
     else:
         text += f"Values of {fit.floor:g} were taken as they are, without censoring."
-    text += " Values that people flagged were kept." * fit.options.keep_flagged
+    if fit.options.keep_flagged:
+        text += " Values that people flagged were kept."
     text += "".join(f" {label} ({count})." for label, count in left_out_facts(fit.excluded))
     text += (
         f"{fit.sample.methods} Intervals are 95% percentile intervals from {np.isfinite(slope[1:]).sum():,} "
         f"resamples of the {len(fit.sample.weights):,} people who traded time"
     )
-    has_errors = fit.latent.se is not None or fit.latent.draws is not None
-    return text + ", each with its own draw of the latent set" * has_errors + "."
+    if fit.latent.se is not None or fit.latent.draws is not None:
+        text += ", each with its own draw of the latent set"
+    return text + "."
 
 
 VIEWS: Views[TtoAnchorFit] = Views(
