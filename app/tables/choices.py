@@ -40,7 +40,7 @@ def _first_left(table: Table, triplets: bool) -> Indices:
     def signs(name: str) -> Indices:
         if name not in table:
             return np.zeros(len(table), dtype=np.intp)
-        labels = table.labels.get(table.find(name) or "", {})
+        labels = table.labels_of(name)
         found, places = table.convert(name, lambda cell: _LEFT.get(labels.get(cell, cell).casefold(), 0))
         return np.array(found, dtype=np.intp)[places]
 

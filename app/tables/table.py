@@ -152,6 +152,10 @@ class Table:
         self.require(name)
         return self.columns[str(self.find(name))]
 
+    def labels_of(self, name: str) -> Mapping[str, str]:
+        """The column's value labels by code; empty if it has none."""
+        return self.labels.get(self.find(name) or "", {})
+
     def error(self, message: str, row: int | np.integer[Any] | None = None, column: str = "") -> InputError:
         place = "" if row is None else f", row {self.lines[int(row)]}"
         column = column and (self.find(column) or column)
@@ -218,7 +222,7 @@ class Table:
     def codes(self, name: str, meanings: Mapping[str, int], *, optional: bool = False) -> Indices:
         """Each cell's meaning, in any letter case; −1 where an optional one is missing."""
         known = {code.casefold(): meaning for code, meaning in meanings.items()}
-        labels = self.labels.get(self.find(name) or "", {})
+        labels = self.labels_of(name)
 
         def parse(cell: str) -> int:
             for spelling in (labels.get(cell, cell), whole(cell)):

@@ -22,7 +22,7 @@ def arms_in(*tables: Table) -> list[str]:
     arms: set[str] = set()
     for table in tables:
         if "arm" in table:
-            labels = table.labels.get(table.find("arm") or "", {})
+            labels = table.labels_of("arm")
             cells = table.distinct("arm")[0]
             # An arm may well be called ‘none’.
             arms.update(labels.get(cell, cell) for cell in cells if not is_missing(cell) or cell == "none")

@@ -79,7 +79,7 @@ class Filter(NamedTuple):
 
     def _equal(self, table: Table) -> NDArray[np.bool_]:
         """The value may be a cell, its label, its number, or one of several choices in it."""
-        labels = table.labels.get(table.find(self.column) or "", {})
+        labels = table.labels_of(self.column)
         spell = plain_speller(table, self.column)
         wanted = folded(self.value)
         number = _number_meant(self.value, table.cells(self.column), spell)
@@ -148,7 +148,7 @@ def _not_numbers(table: Table, filters: Iterable[Filter]) -> list[str]:
 
 def groups(table: Table, column: str) -> list[list[Filter]]:
     """The column's values or, for a number with many, its thirds. Empty if it makes no groups."""
-    labels = table.labels.get(table.find(column) or "", {})
+    labels = table.labels_of(column)
     given = [cell for cell in table.distinct(column)[0] if not is_missing(cell) or cell == "none"]
     spell = plain_speller(table, column)
     names: dict[str, str] = {}

@@ -50,7 +50,7 @@ def tests_for(people: Table, column: str) -> dict[str, str]:
 
 def values_for(people: Table, column: str) -> dict[str, str]:
     """With their labels. Of very many numbers, an even spread."""
-    labels = people.labels.get(people.find(column) or "", {})
+    labels = people.labels_of(column)
     given = _given(people, column)
     if len(numbers := numbers_of(people, column)) > 2 and not labels:
         places = np.linspace(0, len(numbers) - 1, min(len(numbers), MOST_VALUES)).round().astype(int)
@@ -71,7 +71,7 @@ def condition(people: Table, column: str, test: str, value: str) -> Filter:
 
 
 def is_banded(people: Table, column: str) -> bool:
-    return len(numbers_of(people, column)) > 7 and len(people.labels.get(people.find(column) or "", {})) <= 7
+    return len(numbers_of(people, column)) > 7 and len(people.labels_of(column)) <= 7
 
 
 def first_cuts(people: Table, column: str, stated: Mapping[str, str]) -> list[float]:
@@ -110,7 +110,7 @@ def bands(people: Table, column: str, cuts: Sequence[float]) -> list[Level]:
 
 
 def categories(people: Table, column: str) -> list[Level]:
-    labels = people.labels.get(people.find(column) or "", {})
+    labels = people.labels_of(column)
     cells, places = people.distinct(column)
     counts = dict(zip(cells, np.bincount(places, minlength=len(cells)).tolist(), strict=True))
     if len(given := sorted(_given(people, column), key=str.casefold)) > MOST_LEVELS:

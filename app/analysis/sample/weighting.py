@@ -72,7 +72,7 @@ def _targets(text: str) -> dict[str, dict[str, float]]:
 
 
 def _margin(people: Table, column: str, targets: dict[str, float], weights: Floats) -> Margin:
-    labels = people.labels.get(people.find(column) or "", {})
+    labels = people.labels_of(column)
     names = list(targets)
 
     spell = plain_speller(people, column)

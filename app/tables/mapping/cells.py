@@ -40,7 +40,7 @@ def own_names(table: Table, names: Iterable[str]) -> str:
 
 
 def value_labels(table: Table, name: str) -> Mapping[str, str]:
-    return table.labels.get(table.find(name) or "", {})
+    return table.labels_of(name)
 
 
 def filled(table: Table, name: str) -> list[str]:
