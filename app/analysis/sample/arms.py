@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import Result
+from app.analysis.sample.cells import given_cells
 from app.analysis.sample.filters import MOST_GROUPS
-from app.tables.numbers import is_missing
 from app.tables.table import Table
 
 POOLED_ARMS = Topic("pooled-arms", Weight.MISLEADING)
@@ -23,9 +23,7 @@ def arms_in(*tables: Table) -> list[str]:
     for table in tables:
         if "arm" in table:
             labels = table.labels_of("arm")
-            cells = table.distinct("arm")[0]
-            # An arm may well be called ‘none’.
-            arms.update(labels.get(cell, cell) for cell in cells if not is_missing(cell) or cell == "none")
+            arms.update(labels.get(cell, cell) for cell in given_cells(table, "arm"))
     return sorted(arms)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from app.health.states import Floats
 from app.survey.numbers import in_digits
-from app.tables.numbers import number_or_nan
+from app.tables.numbers import is_missing, number_or_nan
 from app.tables.table import Table, whole
 
 
@@ -21,6 +21,11 @@ def numeric(table: Table, column: str) -> Floats:
     """NaN where a cell is no number, such as a refusal. A number with two readings is asked about."""
     values, places = table.convert(column, _number_reader(table, column))
     return np.array(values, dtype=np.float64)[places]
+
+
+def given_cells(table: Table, column: str) -> list[str]:
+    """The different cells that are not missing. A group or an arm may well be called ‘none’."""
+    return [cell for cell in table.distinct(column)[0] if not is_missing(cell) or cell == "none"]
 
 
 def plain_speller(table: Table, column: str) -> Callable[[str], str]:

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.summaries import known
-from app.analysis.sample.cells import folded, numeric, plain_speller
+from app.analysis.sample.cells import folded, given_cells, numeric, plain_speller
 from app.errors import InputError
 from app.survey.numbers import in_digits
 from app.survey.staff_numbers import plain_number
-from app.tables.numbers import TwoReadings, is_missing
+from app.tables.numbers import TwoReadings
 from app.tables.table import Table, whole
 
 __all__ = ["MOST_GROUPS", "TESTS", "Filter", "group_name", "groups", "matching", "numeric", "untested"]
@@ -149,7 +149,7 @@ def _not_numbers(table: Table, filters: Iterable[Filter]) -> list[str]:
 def groups(table: Table, column: str) -> list[list[Filter]]:
     """The column's values or, for a number with many, its thirds. Empty if it makes no groups."""
     labels = table.labels_of(column)
-    given = [cell for cell in table.distinct(column)[0] if not is_missing(cell) or cell == "none"]
+    given = given_cells(table, column)
     spell = plain_speller(table, column)
     names: dict[str, str] = {}
     for cell in given:

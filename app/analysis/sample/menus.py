@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from app.analysis.report.summaries import known
+from app.analysis.sample.cells import given_cells
 from app.analysis.sample.filters import TESTS, Filter, numeric
 from app.errors import InputError
 from app.health.states import Floats
 from app.survey.quotas import fits, span_of
 from app.survey.staff_numbers import plain_number
-from app.tables.numbers import is_missing
 from app.tables.table import Table, whole
 
 MOST_VALUES = 500
@@ -33,14 +33,10 @@ def _digits(number: float) -> str:
     return f"{text}0" if re.search(r"\.\d{3}$", text) else text
 
 
-def _given(people: Table, column: str) -> list[str]:
-    return [cell for cell in people.distinct(column)[0] if not is_missing(cell) or cell == "none"]
-
-
 def numbers_of(people: Table, column: str) -> Floats:
     """The distinct numbers in order, or none if the column is not mainly of numbers."""
     found = np.unique(known(numeric(people, column)))
-    return found if 2 * len(found) > len(_given(people, column)) else found[:0]
+    return found if 2 * len(found) > len(given_cells(people, column)) else found[:0]
 
 
 def tests_for(people: Table, column: str) -> dict[str, str]:
@@ -51,7 +47,7 @@ def tests_for(people: Table, column: str) -> dict[str, str]:
 def values_for(people: Table, column: str) -> dict[str, str]:
     """With their labels. Of very many numbers, an even spread."""
     labels = people.labels_of(column)
-    given = _given(people, column)
+    given = given_cells(people, column)
     if len(numbers := numbers_of(people, column)) > 2 and not labels:
         places = np.linspace(0, len(numbers) - 1, min(len(numbers), MOST_VALUES)).round().astype(int)
         return {_digits(number): f"{number:.15g}" for number in numbers[places]}
@@ -113,7 +109,7 @@ def categories(people: Table, column: str) -> list[Level]:
     labels = people.labels_of(column)
     cells, places = people.distinct(column)
     counts = dict(zip(cells, np.bincount(places, minlength=len(cells)).tolist(), strict=True))
-    if len(given := sorted(_given(people, column), key=str.casefold)) > MOST_LEVELS:
+    if len(given := sorted(given_cells(people, column), key=str.casefold)) > MOST_LEVELS:
         raise InputError(f"{column} has more than {MOST_LEVELS} different values. Choose another column.")
     levels: dict[str, Level] = {}
     for cell in given:
