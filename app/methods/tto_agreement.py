@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.errors import TooLittleData
-from app.health.instrument import Instrument
 from app.health.states import Floats
+from app.methods.distances import state_moments
 from app.methods.likelihood import Evaluation, maximise
 from app.methods.logit import Choices
 from app.methods.tto_data import Answers, Specification, Values, gather
@@ -57,13 +57,6 @@ def _logit(answers: Answers, names: tuple[str, ...]) -> tuple[Floats, Evaluation
     return maximise(evaluate, np.zeros(len(names)), names)
 
 
-def _over_states(instrument: Instrument) -> Floats:
-    """(P, P): the mean of x x' over all states."""
-    counts = np.array(instrument.level_counts)
-    share, dimension = np.repeat(1 / counts, counts - 1), np.repeat(np.arange(len(counts)), counts - 1)
-    return np.asarray(np.where(dimension[:, None] == dimension, np.diag(share), np.outer(share, share)))
-
-
 def agreement(
     values: Values, specification: Specification, pairs: Choices, weights: Mapping[str, float] | None = None
 ) -> Agreement:
@@ -98,7 +91,7 @@ def agreement(
         _influence(of_pairs, size),
     )
 
-    metric = _over_states(values.instrument)
+    metric = state_moments(values.instrument.level_counts)
     scale = float(latent @ metric @ latent / (latent @ metric @ own))
     if not scale > 0:
         raise TooLittleData(
