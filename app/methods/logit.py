@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.errors import TooLittleData
+from app.errors import InputError, TooLittleData
 from app.health.instrument import Instrument
 from app.health.states import Floats, States
 from app.health.value_set import ValueSet
@@ -50,6 +50,11 @@ class Choices:
         years = None if every.years is None else every.years[keep]
         answered = replace(every, first=every.first[keep], second=every.second[keep], years=years)
         return answered, self.first_chosen.ravel()[keep], self.person.repeat(self.first_chosen.shape[1])[keep]
+
+
+def check_rate(choices: Choices, rate: float | None) -> None:
+    if rate is not None and choices.kind == "pairs":
+        raise InputError("rate: these pairs have no durations to discount")
 
 
 def choice_cells(choices: Choices, weights: Floats | None = None) -> Cells:

@@ -12,14 +12,14 @@ from pydantic import Field
 from app.analysis.models.choices.scales import Scales, compare_scales
 from app.analysis.sample.subgroup_fits import Members, SubgroupFits, fit_subgroups
 from app.analysis.sample.weighting import Sample, SampleOptions
-from app.errors import InputError, TooLittleData
+from app.errors import TooLittleData
 from app.health.instrument import Instrument
 from app.health.states import Floats
 from app.health.value_set import Z_95, ValueSet
 from app.methods.choice_quality import ChoiceQuality, choice_quality
 from app.methods.comparisons import logistic
 from app.methods.likelihood import Estimate
-from app.methods.logit import Choices, Sides, choice_cells, qaly_scale, sides
+from app.methods.logit import Choices, Sides, check_rate, choice_cells, qaly_scale, sides
 from app.methods.logit_cells import Maximum, fit_cells
 from app.methods.logit_checks import (
     Heterogeneity,
@@ -179,9 +179,7 @@ def _solve(unconstrained: Maximum, ordered: bool, seed: int) -> _Solution:
 
 def fit_choices(table: Table, instrument: Instrument, options: LogitOptions, *, triplets: bool) -> LogitFit:
     choices, excluded = read_choices(table, instrument, triplets)
-    timed = choices.kind != "pairs"
-    if options.rate is not None and not timed:
-        raise InputError("rate: these pairs have no durations to discount")
+    check_rate(choices, options.rate)
     if not choices.respondents:
         raise TooLittleData("There are no answered choices.")
     sample = Sample.of(table, choices.respondents, options)

@@ -7,7 +7,7 @@ from pydantic import Field
 from app.analysis.sample.weighting import Sample, SampleOptions
 from app.errors import InputError, TooLittleData
 from app.health.instrument import Instrument
-from app.methods.logit import Choices, fit_logit
+from app.methods.logit import Choices, check_rate, fit_logit
 from app.methods.mixed_logit import Rate
 from app.model import Frozen, Seed
 from app.tables.choices import read_choices
@@ -43,8 +43,7 @@ def checked(
     if options.classes and options.max_classes != ClassOptions().max_classes:
         raise InputError("max_classes: it limits the choice by BIC, so give either it or classes")
     choices, excluded = read_choices(table, instrument, triplets)
-    if options.rate is not None and choices.kind == "pairs":
-        raise InputError("rate: these pairs have no durations to discount")
+    check_rate(choices, options.rate)
     people, classes = len(choices.respondents), options.classes or 2
     if people < PEOPLE_PER_CLASS * classes:
         raise TooLittleData(

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from app.errors import InputError, TooLittleData
+from app.errors import TooLittleData
 from app.health.instrument import Instrument
-from app.methods.logit import Choices, fit_logit
+from app.methods.logit import Choices, check_rate, fit_logit
 from app.methods.mixed_logit import Rate
 from app.model import Frozen, Seed
 from app.tables.choices import read_choices
@@ -28,8 +28,7 @@ def checked(
 ) -> tuple[Choices, dict[str, int]]:
     """The choices, and what was left out of them."""
     choices, excluded = read_choices(table, instrument, triplets)
-    if options.rate is not None and choices.kind == "pairs":
-        raise InputError("rate: these pairs have no durations to discount")
+    check_rate(choices, options.rate)
     if (people := len(choices.respondents)) < FEWEST_PEOPLE:
         raise TooLittleData(
             f"Comparing models on held-out people needs at least {FEWEST_PEOPLE} people, and there are "
