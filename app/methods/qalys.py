@@ -40,9 +40,8 @@ class Survival:
                 )
             )
         logs = np.log(alive)
-        hazard = (np.interp(0.75 * days[-1], days, logs) - logs[-1]) / (0.25 * days[-1]) or -logs[-1] / days[
-            -1
-        ]
+        in_last_quarter = (np.interp(0.75 * days[-1], days, logs) - logs[-1]) / (0.25 * days[-1])
+        hazard = in_last_quarter or -logs[-1] / days[-1]
         return cls(
             lambda t: np.exp(np.interp(t, days, logs) - hazard * (t - days[-1]).clip(0)), float(days[-1])
         )

@@ -198,14 +198,13 @@ class Model:
 
 def cross_validated_mae(form: Form, data: Assessments, correlation: Correlation, seed: int) -> float:
     """Whole patients are held out, a tenth at a time. NaN if some fold cannot be fitted."""
-    fold, errors = (np.random.default_rng(seed).permutation(data.patients) % FOLDS)[data.cluster], []
+    fold = (np.random.default_rng(seed).permutation(data.patients) % FOLDS)[data.cluster]
+    errors = []
     for number in np.unique(fold):
         try:
-            model, held = (
-                Model.of(form, data.select(fold != number), correlation),
-                data.select(fold == number),
-            )
+            model = Model.of(form, data.select(fold != number), correlation)
         except TooLittleData:
             return np.nan
+        held = data.select(fold == number)
         errors.append(np.abs(held.utility - model.values(held.days, held.progressed)))
     return float(np.concatenate(errors).mean())

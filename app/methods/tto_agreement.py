@@ -85,11 +85,9 @@ def agreement(
         latent, of_pairs = _logit(answers, names)
     except TooLittleData as reason:
         raise TooLittleData(f"The pairs alone give no coefficient for every level. {reason}") from None
-    own, own_pull, latent_pull = (
-        maximum.free[:size],
-        _influence(maximum.found, size),
-        _influence(of_pairs, size),
-    )
+    own = maximum.free[:size]
+    own_pull = _influence(maximum.found, size)
+    latent_pull = _influence(of_pairs, size)
 
     metric = state_moments(values.instrument.level_counts)
     scale = float(latent @ metric @ latent / (latent @ metric @ own))

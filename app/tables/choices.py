@@ -56,9 +56,9 @@ def check_sides(table: Table, triplets: bool) -> None:
 
 def read_choices(table: Table, instrument: Instrument, triplets: bool) -> tuple[Choices, dict[str, int]]:
     """Also counts what is left out: people who answered nothing, and unanswered choices."""
-    kind: Kind = (
-        "triplets" if triplets else "timed_pairs" if "years_a" in table or "years_b" in table else "pairs"
-    )
+    kind: Kind = "timed_pairs" if "years_a" in table or "years_b" in table else "pairs"
+    if triplets:
+        kind = "triplets"
     table.require(*(TRIPLET_COLUMNS if triplets else PAIR_COLUMNS + DURATION_COLUMNS[kind]))
     options = {"choice_ab": "AB", "choice_bc": "BC"} if triplets else {"choice": "AB"}
     chosen = np.column_stack(

@@ -96,10 +96,8 @@ def open_design(source: Source) -> Table | Foreign:
 def _ngene(table: Table) -> Foreign:
     notes = table.notes
     if "Design" in table and len((found := table.groups("Design"))[0]) > 1:
-        table, notes = (
-            table.select(found[1] == 0),
-            (*notes, "The file holds several designs; the first was read."),
-        )
+        table = table.select(found[1] == 0)
+        notes = (*notes, "The file holds several designs; the first was read.")
     alternatives: dict[str, dict[str, str]] = defaultdict(dict)
     for column in table.columns:
         name, dot, attribute = column.partition(".")
@@ -188,10 +186,8 @@ def suggest(
     from_zero = any("0" in foreign.codes(found[d]) for d in instrument.dimension_ids)
     levels = {}
     for dimension, count in zip(instrument.dimension_ids, instrument.level_counts, strict=True):
-        usual, seen = (
-            [str(level - from_zero) for level in range(1, count + 1)],
-            foreign.codes(found[dimension]),
-        )
+        usual = [str(level - from_zero) for level in range(1, count + 1)]
+        seen = foreign.codes(found[dimension])
         levels[dimension] = tuple(usual if set(seen) <= set(usual) else ())
     # Sawtooth numbers its levels, so its duration codes say nothing about years. Nor do Ngene's from 0.
     years = {code: _numerically(code)[0] for code in foreign.codes(found[YEARS], 3)}

@@ -111,10 +111,8 @@ def _read_positions(table: Table, instrument: Instrument) -> tuple[Positions, di
     searched = dead_state[:, 0] > 0
     with np.errstate(divide="ignore"):
         stretch = 1 / utility_range(np.where(searched, 1.0, np.nan), worst_vas, dead_vas)
-    states, known = (
-        np.where(searched[:, None], dead_state, np.array(instrument.worst, np.int8)),
-        ~np.isnan(stretch),
-    )
+    states = np.where(searched[:, None], dead_state, np.array(instrument.worst, np.int8))
+    known = ~np.isnan(stretch)
     left_out = {} if known.all() else {"no_anchor": int((~known).sum())}
     return Positions(instrument.level_counts, states[known], stretch[known]), left_out
 

@@ -293,10 +293,8 @@ class Table:
 
     def renamed(self, wanted: Mapping[str, str]) -> Self:
         """`wanted` gives the column for each new name, or nothing. Others that bear such a name make way."""
-        new_names, taken = (
-            {str(self.find(old)): new for new, old in wanted.items() if old},
-            set(map(key, wanted)),
-        )
+        new_names = {str(self.find(old)): new for new, old in wanted.items() if old}
+        taken = set(map(key, wanted))
         names = {
             old: new_names.get(old) or (f"unmatched_{old}" if key(old) in taken else old)
             for old in self.columns

@@ -82,7 +82,9 @@ def _flag(table: Table, name: str, more: dict[str, int]) -> Floats:
 def read_trial(table: Table, value_set: ValueSet | None, date_order: DateOrder | None) -> Trial:
     check_trial(table)
     ids, patient = table.groups("patient")
-    patient, notes, nothing = np.argsort(np.argsort(ids))[patient], [], np.full(len(table), np.nan)
+    patient = np.argsort(np.argsort(ids))[patient]  # numbered in the order of the ids, not of the rows
+    nothing = np.full(len(table), np.nan)
+    notes: list[str] = []
     dated = "days_to_death" not in table
     dates = read_dates(table, [name for name in _DATES if name in table], date_order) if dated else {}
     on = dates.pop("assessment_date", nothing)
@@ -171,10 +173,8 @@ def read_survival(table: Table) -> Survival:
     if not units:
         raise table.error(f"name the column of times after its unit: {', '.join(_UNITS)}")
     name = min(units, key=units.__getitem__)
-    days, alive = (
-        table.numbers(name, 0, 110_000 / units[name]) * units[name],
-        table.numbers("survival", 0, 100),
-    )
+    days = table.numbers(name, 0, 110_000 / units[name]) * units[name]
+    alive = table.numbers("survival", 0, 100)
     alive = alive / 100 if alive.max() > 1 else alive
     order, rises = np.lexsort((-alive, days)), np.zeros(len(table), dtype=bool)
     rises[order[1:]] = np.diff(alive[order]) > 0

@@ -85,9 +85,8 @@ def _raw_json(estimate: Estimate) -> Json:
 
 def _sections(fit: LogitFit) -> list[Section]:
     states = state_section(fit.value_set)
-    further = [block for block in states.blocks if isinstance(block, Chart)][
-        1:
-    ]  # an overview has one picture
+    # An overview has one picture.
+    further = [block for block in states.blocks if isinstance(block, Chart)][1:]
     sections = [
         Section(
             "Pooled logit", [_facts(fit), coefficient_grid(fit.value_set, _errors_text(fit))], tab="overview"

@@ -76,9 +76,8 @@ def _by_score(person: Indices, states: States, scores: Floats) -> Preferences:
 def _opuf(table: Table, instrument: Instrument, seed: int) -> Entrant:
     fit = fit_opuf(table, instrument, OpufOptions(seed=seed))
     personal, usable = fit.used.coefficients, fit.everyone.usable
-    swings = (1 + np.diag(np.array(instrument.level_counts) - 1)).astype(
-        np.int8
-    )  # one dimension at its worst
+    # Each state has one dimension at its worst.
+    swings = (1 + np.diag(np.array(instrument.level_counts) - 1)).astype(np.int8)
     person = np.arange(len(personal)).repeat(len(swings))
     return Entrant(
         fit.value_set,
