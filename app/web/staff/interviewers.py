@@ -5,17 +5,14 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 
-from app.analysis.report.drawing import Picture
 from app.analysis.report.result import Result
 from app.analysis.sources.interviews import interviewer_control
 from app.analysis.sources.study_data import StudyData
 from app.analysis.tools.interviewers.views import VIEWS
 from app.errors import TooLittleData
-from app.tables.writers import Format
 from app.web.installation import Site
-from app.web.staff.access import GrantedStudy, Staff, log_export, page
-from app.web.staff.files import attachment, chart_file
-from app.web.staff.showing import ResultPage, download_response, printable_report
+from app.web.staff.access import GrantedStudy, page
+from app.web.staff.showing import ResultPage, add_file_routes
 
 router = APIRouter(prefix="/studies/{slug}/interviews")
 
@@ -49,18 +46,4 @@ def interviews(request: Request, shown: Report) -> Response:
     return page(request, "interviews", version=shown.version, shown=shown, result=result, lacking=lacking)
 
 
-@router.get("/charts/{name}.{picture}")
-def interviews_chart(shown: Report, name: str, picture: Picture) -> Response:
-    return chart_file(shown.result, name, picture)
-
-
-@router.get("/downloads/{name}.{format}")
-def interviews_download(site: Site, account: Staff, shown: Report, name: str, format: Format) -> Response:
-    return download_response(site, account, shown, name, format)
-
-
-@router.get("/report.html")
-def interviews_report(site: Site, account: Staff, shown: Report) -> Response:
-    content = printable_report(shown).encode()
-    log_export(site, account, shown.name, f"interviews report {shown.query}")
-    return attachment(shown.file_name("interviews.html"), [content])
+add_file_routes(router, interviews_page, "interviews")

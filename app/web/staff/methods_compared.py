@@ -6,15 +6,12 @@ from urllib.parse import urlencode
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 
-from app.analysis.report.drawing import Picture
 from app.analysis.sources.methods_compared import comparable, methods_compared
 from app.analysis.sources.study_data import StudyData
 from app.errors import InputError, TooLittleData
-from app.tables.writers import Format
 from app.web.installation import Site
-from app.web.staff.access import GrantedStudy, Staff, log_export, page
-from app.web.staff.files import attachment, chart_file
-from app.web.staff.showing import ResultPage, download_response, printable_report
+from app.web.staff.access import GrantedStudy, page
+from app.web.staff.showing import ResultPage, add_file_routes
 
 router = APIRouter(prefix="/studies/{slug}/methods")
 
@@ -62,18 +59,4 @@ def compared(request: Request, site: Site, version: GrantedStudy, shown: Report)
     )
 
 
-@router.get("/charts/{name}.{picture}")
-def compared_chart(shown: Report, name: str, picture: Picture) -> Response:
-    return chart_file(shown.result, name, picture)
-
-
-@router.get("/downloads/{name}.{format}")
-def compared_download(site: Site, account: Staff, shown: Report, name: str, format: Format) -> Response:
-    return download_response(site, account, shown, name, format)
-
-
-@router.get("/report.html")
-def compared_report(site: Site, account: Staff, shown: Report) -> Response:
-    content = printable_report(shown).encode()
-    log_export(site, account, shown.name, f"methods report {shown.query}")
-    return attachment(shown.file_name("methods.html"), [content])
+add_file_routes(router, compared_page, "methods")

@@ -6,7 +6,6 @@ from urllib.parse import urlencode
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 
-from app.analysis.report.drawing import Picture
 from app.analysis.report.result import Result
 from app.analysis.sources.retest_data import read_waves
 from app.analysis.sources.study_data import StudyData
@@ -16,11 +15,9 @@ from app.errors import InputError
 from app.store import studies, waves
 from app.store.schema import now
 from app.store.studies import Version
-from app.tables.writers import Format
 from app.web.installation import Site
-from app.web.staff.access import GrantedStudy, Staff, log_export, may_see, page
-from app.web.staff.files import attachment, chart_file
-from app.web.staff.showing import ResultPage, download_response, printable_report, result_page
+from app.web.staff.access import GrantedStudy, Staff, may_see, page
+from app.web.staff.showing import ResultPage, add_file_routes, result_page
 
 router = APIRouter(prefix="/studies/{slug}")
 
@@ -51,9 +48,6 @@ def retest_page(
     return ResultPage(f"/studies/{slug}/retest", f"{slug}-retest", compute, query, version)
 
 
-Report = Annotated[ResultPage, Depends(retest_page)]
-
-
 @router.get("/retest")
 def retest(request: Request, site: Site, account: Staff, version: GrantedStudy, arm: str = "") -> Response:
     """A first wave has no report of its own, and lists those of its follow-ups."""
@@ -67,18 +61,6 @@ def retest(request: Request, site: Site, account: Staff, version: GrantedStudy, 
     return result_page(request, shown, "retest", first=first.study, arm=arm)
 
 
-@router.get("/retest/charts/{name}.{picture}")
-def retest_chart(shown: Report, name: str, picture: Picture) -> Response:
-    return chart_file(shown.result, name, picture)
-
-
-@router.get("/retest/downloads/{name}.{format}")
-def retest_download(site: Site, account: Staff, shown: Report, name: str, format: Format) -> Response:
-    return download_response(site, account, shown, name, format)
-
-
-@router.get("/retest/report.html")
-def retest_report(site: Site, account: Staff, shown: Report) -> Response:
-    content = printable_report(shown).encode()
-    log_export(site, account, shown.name, f"report {shown.query}")
-    return attachment(shown.file_name("report.html"), [content])
+_files = APIRouter(prefix="/retest")
+add_file_routes(_files, retest_page)
+router.include_router(_files)

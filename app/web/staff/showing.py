@@ -193,10 +193,11 @@ def printable_report(shown: ResultPage) -> str:
     )
 
 
-def report_response(site: Installation, account: Account, shown: ResultPage) -> Response:
+def report_response(site: Installation, account: Account, shown: ResultPage, subject: str = "") -> Response:
+    """`subject` names the file and the audit log's entry, where a study has several kinds of report."""
     content = printable_report(shown).encode()
-    log_export(site, account, shown.name, f"report {shown.query}")
-    return attachment(shown.file_name("report.html"), [content])
+    log_export(site, account, shown.name, f"{subject} report {shown.query}".lstrip())
+    return attachment(shown.file_name(f"{subject or 'report'}.html"), [content])
 
 
 def _origin(shown: ResultPage) -> saved_sets.Origin:
@@ -208,7 +209,8 @@ def _origin(shown: ResultPage) -> saved_sets.Origin:
     return saved_sets.Origin(facts, result.methods)
 
 
-def add_result_routes(router: APIRouter, find: Callable[..., ResultPage]) -> None:
+def add_file_routes(router: APIRouter, find: Callable[..., ResultPage], subject: str = "") -> None:
+    """Charts, downloads and the printable report. A page without a value set needs no more."""
     Found = Annotated[ResultPage, Depends(find)]
 
     @router.get("/charts/{name}.{picture}")
@@ -219,6 +221,15 @@ def add_result_routes(router: APIRouter, find: Callable[..., ResultPage]) -> Non
     def download(site: Site, account: Staff, shown: Found, name: str, format: Format) -> Response:
         return download_response(site, account, shown, name, format)
 
+    @router.get("/report.html")
+    def report(site: Site, account: Staff, shown: Found) -> Response:
+        return report_response(site, account, shown, subject)
+
+
+def add_result_routes(router: APIRouter, find: Callable[..., ResultPage]) -> None:
+    Found = Annotated[ResultPage, Depends(find)]
+    add_file_routes(router, find)
+
     @router.get("/scoring.{language}")
     def scoring(site: Site, account: Staff, shown: Found, language: Language) -> Response:
         if not shown.value_set.anchored:
@@ -227,10 +238,6 @@ def add_result_routes(router: APIRouter, find: Callable[..., ResultPage]) -> Non
         return attachment(
             shown.file_name(f"scoring.{language}"), [scoring_code(shown.value_set, language).encode()]
         )
-
-    @router.get("/report.html")
-    def report(site: Site, account: Staff, shown: Found) -> Response:
-        return report_response(site, account, shown)
 
     @router.get("/archive.zip")
     def archive(site: Site, account: Staff, shown: Found) -> Response:
