@@ -76,9 +76,11 @@ class Study(Frozen):
     follow_up: Annotated[FollowUp | None, Field(title="Follow-up wave")] = None
     """Set if this study asks again those who finished another one. Nobody else can take part."""
     ending: Annotated[Ending, Field(title="Last page")] = Ending()
-    languages: Annotated[tuple[Language, ...], Field(title="Languages", min_length=1, max_length=30)] = (
-        "en",
-    )
+    languages: Annotated[
+        tuple[Language, ...],
+        Field(title="Languages", min_length=1, max_length=30),
+        Setting(picks="languages"),
+    ] = ("en",)
     """Codes such as en, de or ar. The first is the one in which the study's own texts are written."""
     translations: dict[Language, dict[str, str]] = Field(default_factory=dict)
     """By language, then by source text."""

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from app.health.instrument import Instrument
-from app.survey.conditions import Combined, Condition
+from app.survey.conditions import Combined
 from app.survey.instructions import our_wording
 from app.survey.study import Study
 from app.survey.tasks.consent import Consent
@@ -32,10 +32,6 @@ MIXED = "mixed"
 UNCHANGED = "(unchanged)"
 TYPED = "typed"
 """A number that could not be read is kept as {TYPED: text}. As bare text, Pydantic would read 1.000 as 1."""
-_PICKS: dict[tuple[type[BaseModel], str], str] = {
-    (Condition, "any_of"): "their_options",
-    (Study, "languages"): "languages",
-}
 _ORDERED_PICKS = ("languages", "questions")
 # These have pages of their own.
 _ELSEWHERE: dict[type[BaseModel], tuple[str, ...]] = {
@@ -128,7 +124,7 @@ def _fields(model: type[BaseModel]) -> list[ModelField]:
     for name, info in model.model_fields.items():
         if name != "type" and name not in _ELSEWHERE.get(model, ()) and not _is_idle(model, name):
             shape = shape_of(info)
-            picks = _PICKS.get((model, name), shape.setting.picks)
+            picks = shape.setting.picks
             found.append(ModelField(name, _kind(name, shape, picks), shape, picks, info))
     return found
 
