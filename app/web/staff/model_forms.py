@@ -22,22 +22,16 @@ from app.web.staff.access import Submission
 from app.web.staff.model_shapes import default_of, hint_of, is_model, shape_of, tag_of, tagged
 
 Kind = Literal[
-    "text",
-    "number",
-    "markdown",
-    "switch",
-    "choice",
-    "numbers",
-    "lines",
-    "group",
-    "list",
-    "instrument",
+    "text", "markdown", "date", "number", "switch", "choice", "id", "media", "instrument", "wording",
+    "checks", "choices", "numbers", "lines", "options", "condition", "group", "list", "cells", "hidden",
     "kept",
-]
+]  # fmt: skip
 
 
 @dataclass
 class Control:
+    """One field of a form, here or in the builder, which draws more kinds."""
+
     kind: Kind
     name: str
     label: str
@@ -48,7 +42,11 @@ class Control:
     """A choice's values, or the kinds of item that a list takes."""
     children: list["Control"] = field(default_factory=list)
     tag: str = ""
-    """The `type` of an item."""
+    """The `type` of an item, or the kind of media."""
+    rare: bool = False
+    placeholder: str = ""
+    redraws: bool = False
+    """Other controls depend on it, so that the form is drawn again when it has changed."""
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 """Which control a field gets."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal, get_origin
+from typing import Any, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -13,14 +13,9 @@ from app.survey.conditions import Combined
 from app.survey.instructions import our_wording
 from app.survey.study import Study
 from app.survey.tasks.consent import Consent
-from app.web.staff.builder.controls_place import Choices
-from app.web.staff.model_forms import words
+from app.web.staff.model_forms import Control as Control
+from app.web.staff.model_forms import Kind, words
 from app.web.staff.model_shapes import Shape, default_of, hint_of, is_model, shape_of, tag_of
-
-Kind = Literal[
-    "text", "markdown", "date", "number", "switch", "choice", "id", "media", "instrument", "wording",
-    "checks", "choices", "numbers", "lines", "options", "condition", "group", "list", "cells", "hidden",
-]  # fmt: skip
 
 MEDIA = ("picture", "audio", "video", "document")
 LOGIC = [
@@ -37,25 +32,6 @@ _ORDERED_PICKS = ("languages", "questions")
 _ELSEWHERE: dict[type[BaseModel], tuple[str, ...]] = {
     Study: ("steps", "translations", "translations_to_check", "reviewed_languages", "logo")
 }
-
-
-@dataclass
-class Control:
-    kind: Kind
-    name: str
-    label: str
-    hint: str = ""
-    value: Any = None
-    rare: bool = False
-    optional: bool = False
-    options: Choices = field(default_factory=list)
-    """The values of a choice, or the types of item that a list takes."""
-    children: list["Control"] = field(default_factory=list)
-    tag: str = ""
-    """The type of an item, or the kind of media."""
-    placeholder: str = ""
-    redraws: bool = False
-    """Other controls depend on it, so that the form is drawn again when it has changed."""
 
 
 @dataclass(frozen=True)
