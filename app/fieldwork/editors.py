@@ -8,13 +8,9 @@ from app.store.studies import Version
 from app.survey.study import Study
 
 
-def _first_wave(study: Study) -> str:
-    return study.follow_up.first_wave if study.follow_up else ""
-
-
 def first_wave_of(transaction: Transaction, version: Version) -> Version:
     """The study itself, unless it is a follow-up."""
-    slug = _first_wave(version.study)
+    slug = version.study.first_wave_slug
     return (studies.latest(transaction, slug) if slug else None) or version
 
 
@@ -35,7 +31,7 @@ def may_edit_every_wave(transaction: Transaction, account: Account, version: Ver
 
 def check_reach(transaction: Transaction, who: str, previous: Version | None, study: Study) -> None:
     """Asked at every publishing, since several forms carry a whole definition."""
-    if previous and _first_wave(previous.study) == _first_wave(study):
+    if previous and previous.study.first_wave_slug == study.first_wave_slug:
         return
     if (account := accounts.by_email(transaction, who)) and account.role != "admin":
         raise InputError("Only an admin can add a study, or change which study a wave follows up.")

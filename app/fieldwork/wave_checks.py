@@ -8,16 +8,16 @@ from app.survey.study import Study
 
 
 def check_waves(transaction: Transaction, previous: Version | None, study: Study) -> None:
-    if previous and _first_wave(previous.study) != _first_wave(study):
+    if previous and previous.study.first_wave_slug != study.first_wave_slug:
         if studies.answered_versions(transaction, previous.study_id, simulated=False):
             raise InputError("People have answered this study, so which study it follows up cannot change.")
         if waves.follow_ups(transaction, study.slug):
             raise InputError("This study has follow-up waves, so it cannot become one itself.")
-    if not (slug := _first_wave(study)):
+    if not (slug := study.first_wave_slug):
         return
     if (first := studies.latest(transaction, slug)) is None:
         raise InputError(f"This study follows up ‘{slug}’, which is not here. Add that study first.")
-    if earlier := _first_wave(first.study):
+    if earlier := first.study.first_wave_slug:
         raise InputError(f"‘{slug}’ is itself a follow-up. Add every wave to the first one, ‘{earlier}’.")
     if first.study.instrument.parameters != study.instrument.parameters:
         raise InputError(f"A follow-up needs the dimensions and levels of its first wave, ‘{slug}’.")
@@ -27,7 +27,3 @@ def check_waves(transaction: Transaction, previous: Version | None, study: Study
 
 def missing_arms(first: Study, wave: Study) -> list[str]:
     return [arm.id for arm in first.arms if all(arm.id != other.id for other in wave.arms)]
-
-
-def _first_wave(study: Study) -> str:
-    return study.follow_up.first_wave if study.follow_up else ""

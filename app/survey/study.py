@@ -224,6 +224,11 @@ class Study(Frozen):
         return tuple(step for step in self.choice_steps if updating and step.kind != "pairs")
 
     @property
+    def first_wave_slug(self) -> str:
+        """Of the study that this one follows up; empty if there is none."""
+        return self.follow_up.first_wave if self.follow_up else ""
+
+    @property
     def block_columns(self) -> tuple[Column, ...]:
         return tuple(step.block_column for step in self.designed_steps[1:])
 
