@@ -18,7 +18,7 @@ from app.survey.changes import structural_changes
 from app.survey.context import Json
 from app.survey.kept_translations import keep_translations
 from app.survey.study import Study
-from app.survey.study_templates import template_design
+from app.survey.study_templates import READY_DESIGN, template_design
 from app.tables.documents import validated
 from app.tables.source import Source
 
@@ -147,7 +147,7 @@ def add_version(transaction: Transaction, study: Study, notes: Json | None = Non
     stored = designs.of_study(transaction, version.study_id)
     for step in study.designed_steps:
         if not any(d.step_in(study) == step for d in stored) and (design := template_design(study, step)):
-            designs.add(transaction, version.study_id, "The template's own", design, {}, step.id)
+            designs.add(transaction, version.study_id, READY_DESIGN, design, {}, step.id)
     plan_rounds(transaction, version)
     if counts_anew:
         close_full_rounds(transaction, version)
@@ -164,15 +164,19 @@ def clone(database: Database, version: Version, slug: str, who: str) -> Version:
     files = media.files_of(database, version)
     copy = publish(database, study, who, base=0, what=f"cloned from {version.study.slug}", files=files)
     with database.write() as transaction:
-        held = rounds.of_study(transaction, version.study_id)[0].designs(study)
-        for step in (step for step in study.designed_steps if step.id in held):
-            stored, name = designs.design(transaction, held[step.id]), f"Copied from {version.study.slug}"
-            new = designs.add(
-                transaction, copy.study_id, name, stored.on(study.instrument), stored.origin, step.id
-            )
-            plan_rounds(transaction, copy)
-            use_design(transaction, copy, new)
+        copy_designs(transaction, version, copy)
     return copy
+
+
+def copy_designs(transaction: Transaction, source: Version, target: Version) -> None:
+    """Those of the source's first round, for the steps that the target has too."""
+    held = rounds.of_study(transaction, source.study_id)[0].designs(source.study)
+    for step in (step for step in target.study.designed_steps if step.id in held):
+        stored, name = designs.design(transaction, held[step.id]), f"Copied from {source.study.slug}"
+        design = stored.on(target.study.instrument)
+        design_id = designs.add(transaction, target.study_id, name, design, stored.origin, step.id)
+        plan_rounds(transaction, target)
+        use_design(transaction, target, design_id)
 
 
 def set_state(

@@ -4,9 +4,8 @@ from collections.abc import Collection
 
 from app.errors import InputError
 from app.fieldwork import editing, media
-from app.fieldwork.rounds import plan_rounds, use_design
-from app.store import designs, rounds, studies
-from app.store.database import Database, Transaction
+from app.store import studies
+from app.store.database import Database
 from app.store.studies import Version
 from app.survey.context import Json
 from app.survey.study import Study
@@ -26,18 +25,8 @@ def add_wave(
     files, what = media.files_of(database, first), f"a follow-up of {first.study.slug}"
     with database.write() as transaction:
         wave = editing.publish_in(transaction, study, who, base=0, what=what, files=files)
-        _copy_designs(transaction, first, wave)
+        # They serve whoever does not get their own earlier tasks.
+        editing.copy_designs(transaction, first, wave)
         secret = studies.facts(transaction, first.study_id).panel_secret
         studies.change(transaction, wave.study_id, panel_secret=secret)
     return wave
-
-
-def _copy_designs(transaction: Transaction, first: Version, wave: Version) -> None:
-    """Those of the first round. They serve whoever does not get their own earlier tasks."""
-    held = rounds.of_study(transaction, first.study_id)[0].designs(first.study)
-    for step in (step for step in wave.study.designed_steps if step.id in held):
-        stored, name = designs.design(transaction, held[step.id]), f"Copied from {first.study.slug}"
-        design = stored.on(wave.study.instrument)
-        copy = designs.add(transaction, wave.study_id, name, design, stored.origin, step.id)
-        plan_rounds(transaction, wave)
-        use_design(transaction, wave, copy)
