@@ -1,12 +1,12 @@
 """The differences between two studies, field by field and in words."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel
 
-from app.model import Wording
 from app.survey.arms import Arm
+from app.survey.default_texts import holds_words
 from app.survey.study import Study
 from app.survey.task import Task
 
@@ -22,10 +22,6 @@ class Difference(NamedTuple):
     before: Any
     after: Any
     is_wording: bool = False
-
-
-def _is_wording(annotation: Any) -> bool:
-    return isinstance(annotation, Wording) or any(map(_is_wording, get_args(annotation)))
 
 
 def _key(item: BaseModel) -> str | None:
@@ -52,7 +48,7 @@ def differences(
 ) -> Iterator[Difference]:
     """Between two models of one type."""
     for name, info in type(new).model_fields.items():
-        is_wording = any(map(_is_wording, [info.annotation, *info.metadata]))
+        is_wording = holds_words(info)
         label = info.title or name.replace("_", " ").capitalize()
         yield from _between(
             getattr(old, name), getattr(new, name), (*path, name), (*labels, label), is_wording
