@@ -41,7 +41,7 @@ def rebuild(slug: Slug) -> None:
     from app.analysis.jobs.deriving import rebuild_study
     from app.fieldwork.editing import find_study
 
-    with open_database() as database:
+    with open_database(create=False) as database:
         rebuild_study(database, find_study(database, slug).study_id)
     print(f"Rebuilt the derived rows of {slug}")
 
