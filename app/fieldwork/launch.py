@@ -138,12 +138,13 @@ def _quota_faults(study: Study) -> Iterator[str]:
         for arm in filter(quota.applies_to, caps):
             caps[arm].append((f"quota '{quota.id}'", sum(cell.target for cell in quota.parsed), closed))
     for arm_settings in study.arms:
-        totals = caps[arm_settings.id] + [("the rounds", sum(arm_settings.rounds), True)] * bool(
-            arm_settings.rounds
-        )
+        totals = caps[arm_settings.id]
+        if arm_settings.rounds:
+            totals.append(("the rounds", sum(arm_settings.rounds), True))
         for (wanting, wanted, _), (limiting, limit, closed) in product(totals, totals):
             if closed and wanted > limit:
+                admits = "admit" if limiting == "the rounds" else "admits"
                 yield (
                     f"In arm '{arm_settings.id}', {wanting} cannot be met: {wanted} people are wanted, and "
-                    f"{limiting} admit{'s' * (limiting != 'the rounds')} {limit}."
+                    f"{limiting} {admits} {limit}."
                 )

@@ -16,7 +16,8 @@ def request_next_design(transaction: Transaction, version: Version, filled: Roun
         if (one.arm, one.number, one.opened_at) == (filled.arm, filled.number + 1, None):
             for step in study.updated_steps:
                 title = f"Design for round {one.number} of arm ‘{one.arm}’"
-                title += f", step ‘{step.id}’" * (len(study.designed_steps) > 1)
+                if len(study.designed_steps) > 1:
+                    title += f", step ‘{step.id}’"
                 parameters = {"round_id": one.id, "step": step.id}
                 jobs.add(transaction, "next_round", title, parameters, version.study_id)
             if study.updated_steps and study.allocation.while_waiting == "last_design":

@@ -156,7 +156,8 @@ class Branching:
 
     @property
     def columns(self) -> list[Column]:
-        return [GROUP_ORDER] * (self.order_count > 1) + [NOT_SHOWN] * self.leaves_out
+        order = [GROUP_ORDER] if self.order_count > 1 else []
+        return [*order, NOT_SHOWN] if self.leaves_out else order
 
     def record(self, context: Context) -> Json:
         got = {step.id for step in self.of_person(context)}

@@ -78,7 +78,7 @@ class _WithOptions(Question):
 
     def columns(self) -> list[Column]:
         specified = Column(f"{self.id}_other", f"{self.text} (other, as specified)", private=True)
-        return super().columns() + [specified] * self.other
+        return [*super().columns(), specified] if self.other else super().columns()
 
     def filled(self, reply: Reply) -> Json:
         specifies = self.other and OTHER in (reply if isinstance(reply, list) else [reply])

@@ -55,7 +55,8 @@ class Question(Frozen):
 
     @property
     def codes(self) -> list[str]:
-        return [option.value for option in self.choices] + [DECLINED] * self.prefer_not_to_say
+        codes = [option.value for option in self.choices]
+        return [*codes, DECLINED] if self.prefer_not_to_say else codes
 
     @property
     def field(self) -> str:

@@ -135,9 +135,8 @@ class Questions(Task):
 
     def columns(self, instrument: Instrument) -> list[Column]:
         orders = [(q.id, f"Order shown, joined by |: {q.text}") for q in self.questions if q.shuffles]
-        orders += [
-            (f"{self.id}_questions", f"Order of the questions asked in step ‘{self.id}’")
-        ] * self.shuffle
+        if self.shuffle:
+            orders.append((f"{self.id}_questions", f"Order of the questions asked in step ‘{self.id}’"))
         return [
             *(column for item in self.items for column in item.columns()),
             *(Column(f"{name}_order", label, kind="order") for name, label in orders),

@@ -59,8 +59,11 @@ class TimeTradeOff(DesignedTask):
         return Scale(self.horizon, self.lead_time)
 
     def _counts(self, context: Context) -> dict[str, int]:
-        practice = len(PRACTICE) * self.practice
-        return {"example": 2 * self.examples, "practice": practice, "state": len(self.tasks(context))}
+        return {
+            "example": 2 if self.examples else 0,
+            "practice": len(PRACTICE) if self.practice else 0,
+            "state": len(self.tasks(context)),
+        }
 
     def _trade_offs(self, context: Context) -> list[TradeOff]:
         return [TradeOff(kind, n + 1) for kind, count in self._counts(context).items() for n in range(count)]
@@ -109,7 +112,7 @@ class TimeTradeOff(DesignedTask):
             "trail": " ".join(moves),
             "lead": offer.lead,
             "years_a": offer.years,
-            "years_lead": self.lead_time * offer.lead,
+            "years_lead": self.lead_time if offer.lead else 0,
             "years_state": self.horizon,
             "value": self.scale.value(offer),
             "stage": offer.stage,

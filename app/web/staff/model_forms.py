@@ -126,7 +126,9 @@ def controls(
                     Control("group", path, title_of(chosen), children=inner, tag=tag_of(chosen))
                 )
         elif kind == "choice":
-            control.options = [("", "Not set")] * optional + [(str(t), words(str(t))) for t in types]
+            control.options = [(str(t), words(str(t))) for t in types]
+            if optional:
+                control.options.insert(0, ("", "Not set"))
         elif kind in ("numbers", "lines") and not isinstance(value, str):
             control.value = (", " if kind == "numbers" else "\n").join(map(cell_text, value or ()))
         elif kind in ("number", "text", "markdown"):

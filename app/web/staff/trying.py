@@ -94,5 +94,5 @@ def download(
     # Both files are unfiltered, so they ask for no selection of people.
     sheet = study_downloads(data, partial(Table.of_rows, "nobody", ["respondent"], []))[file].sheet
     name = f"pilot-{file}.{format}"
-    log_export(site, account, version.study.slug, name + " private=yes" * data.private)
+    log_export(site, account, version.study.slug, f"{name} private=yes" if data.private else name)
     return attachment(f"{version.study.slug}-{name}", chunks(sheet, format))
