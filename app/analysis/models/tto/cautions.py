@@ -172,14 +172,14 @@ def _model(fit: TtoFit) -> Iterator[str]:
     if growth and growth.found and specification.sigma == "constant" and is_harmed:
         yield SIGMA_GROWS.warning(
             f"Values spread more for severe states (SD {fixed(growth.severe, 2)}) than for mild ones "
-            f"({fixed(growth.mild, 2)}; {p_phrase(growth.p)}), but this model has one sigma for all, which can "
-            "bias it. Fit it again with the option ‘sigma’ set to linear, and compare the two."
+            f"({fixed(growth.mild, 2)}; {p_phrase(growth.p)}), but this model has one sigma for all, which "
+            "can bias it. Fit it again with the option ‘sigma’ set to linear, and compare the two."
         )
     if (misfit := fit.misfit) and misfit.found:
         yield STATES_MISSED.warning(
             f"The model misses the states' mean values by about {fixed(misfit.gap)} more than sampling "
-            f"explains ({p_phrase(misfit.p)}), most of all for {', '.join(misfit.states)}. The intervals do not "
-            "allow for this. Compare the models' held-out errors, and report the misfit with the set."
+            f"explains ({p_phrase(misfit.p)}), most of all for {', '.join(misfit.states)}. The intervals do "
+            "not allow for this. Compare the models' held-out errors, and report the misfit with the set."
         )
     if fit.weak_levels:
         yield WEAK_LEVELS.warning(
@@ -211,9 +211,9 @@ def _people(fit: TtoFit) -> Iterator[str]:
     if (effect := fit.interviewers) and effect.found:
         yield INTERVIEWER_EFFECTS.warning(
             f"Values differ between the {effect.interviewers:,} interviewers, with an SD of "
-            f"{fixed(effect.sd)} beyond chance ({p_phrase(effect.p)}). Unless they met different kinds of people, "
-            "the set hangs on who interviewed, and its intervals are too narrow. Compare subgroups by "
-            "interviewer, and check their interviews."
+            f"{fixed(effect.sd)} beyond chance ({p_phrase(effect.p)}). Unless they met different kinds of "
+            "people, the set hangs on who interviewed, and its intervals are too narrow. Compare subgroups "
+            "by interviewer, and check their interviews."
         )
 
 
@@ -226,9 +226,9 @@ def _pooling(fit: TtoFit) -> Iterator[str]:
         )
     elif test.found:
         yield POOLING_DOUBTFUL.warning(
-            f"The values and the pairs disagree by more than a change of scale ({p_phrase(test.p)}): their values "
-            f"of states differ by about {fixed(test.gap)}. The hybrid is a compromise that hangs on how many "
-            "answers of each kind there are. Report the values alone beside it."
+            f"The values and the pairs disagree by more than a change of scale ({p_phrase(test.p)}): their "
+            f"values of states differ by about {fixed(test.gap)}. The hybrid is a compromise that hangs on "
+            "how many answers of each kind there are. Report the values alone beside it."
         )
     counts = len(fit.values.respondents), len(fit.pairs.choices.respondents)
     if 2 * fit.answers.in_both < min(counts):
