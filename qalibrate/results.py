@@ -16,8 +16,9 @@ from app.analysis.layouts import method_layout
 from app.analysis.report import result as report
 from app.analysis.report.cautions import by_weight
 from app.analysis.report.value_set_views import value_set_result
+from app.analysis.trials.score.fit import ScoreOptions
 from app.analysis.trials.score.method import SCORE
-from app.analysis.trials.score.views import ScoreOptions, score_result
+from app.analysis.trials.score.views import score_result
 from app.cache_folders import prepare_matplotlib
 from app.errors import InputError
 from app.health import value_set as health

@@ -16,8 +16,6 @@ from app.health.value_set import ValueSet
 from app.survey.context import Json
 from app.tables.table import Table
 
-__all__ = ["VIEWS", "AnchorOptions", "anchor_result"]
-
 _WORDS = {
     "division": (
         "the mean latent value of the severe states that {window_low:.0%} to {window_high:.0%} judged "

@@ -47,8 +47,6 @@ from app.survey.context import Json
 from app.tables.choice_layouts import apollo_layout, long_layout
 from app.tables.table import Table
 
-__all__ = ["VIEWS", "LogitOptions", "few_people_warnings", "left_out_facts", "logit_result"]
-
 
 def _title(fit: LogitFit) -> str:
     return "Value set from choices" if fit.timed else "Latent coefficients from pairs"

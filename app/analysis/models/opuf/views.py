@@ -7,7 +7,7 @@ from app.analysis.models.opuf.downloads import opuf_downloads
 from app.analysis.models.opuf.fit import OpufFit, OpufOptions, fit_opuf
 from app.analysis.models.opuf.heterogeneity import LazyJson, distances_json
 from app.analysis.models.opuf.sections import opuf_sections
-from app.analysis.models.opuf.warnings import NOTABLE_INFLUENCE, opuf_assumptions, opuf_warnings
+from app.analysis.models.opuf.warnings import opuf_assumptions, opuf_warnings
 from app.analysis.report.result import (
     Personal,
     Result,
@@ -27,8 +27,6 @@ from app.methods.opuf_group import (
 )
 from app.survey.context import Json
 from app.tables.table import Table
-
-__all__ = ["NOTABLE_INFLUENCE", "VIEWS", "OpufOptions", "fit_opuf", "opuf_result"]
 
 _BECAUSE = {"no_anchor": "they gave no position of dead"}
 

@@ -25,8 +25,6 @@ from app.survey.context import Json
 from app.tables.table import Table
 from app.tables.value_sets import value_set_sheet
 
-__all__ = ["VIEWS", "RankOptions", "ranks_result"]
-
 
 def _title(fit: RanksFit) -> str:
     return "Value set from rankings with dead" if fit.dead else "Latent coefficients from rankings"

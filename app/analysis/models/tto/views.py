@@ -21,8 +21,6 @@ from app.survey.context import Json
 from app.tables.sheet import Sheet
 from app.tables.table import Table
 
-__all__ = ["VIEWS", "TtoOptions", "tto_result"]
-
 _AGREEMENT = ("statistic", "df", "p", "gap", "correlation", "scale", "found")
 _QUADRATURE = ("points", "coefficient_change", "log_likelihood_change")
 

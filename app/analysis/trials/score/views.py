@@ -10,7 +10,7 @@ from app.analysis.report.drawing import ACCENT
 from app.analysis.report.result import Chart, Download, Facts, Result, Section, provenance
 from app.analysis.report.summaries import summary_grid
 from app.analysis.report.views import Views
-from app.analysis.trials.score.fit import ScoreFit, ScoreOptions, check_on_qaly_scale, fit_score
+from app.analysis.trials.score.fit import ScoreFit, ScoreOptions, fit_score
 from app.health.value_set import ValueSet
 from app.survey.context import Json
 from app.tables.mapping.cells import own_cells
@@ -19,8 +19,6 @@ from app.tables.table import Table, key
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-__all__ = ["VIEWS", "ScoreOptions", "check_on_qaly_scale", "score_result"]
 
 
 UNSCORED = Topic("unscored-rows", Weight.DOUBTFUL)
