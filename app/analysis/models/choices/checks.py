@@ -62,7 +62,7 @@ def _heterogeneity_warnings(fit: LogitFit) -> list[str]:
     return [
         PEOPLE_DIFFER.warning(
             f"People differ in their choices ({p_phrase(test.p)}). The pooled logit assumes "
-            f"like-minded people, so {harm}. Fit the mixed logit, and report that."
+            f"like-minded people, so {harm}. Report the mixed logit instead, and fit it if you have not yet."
         )
     ]
 
