@@ -85,6 +85,14 @@ def test_faults_are_warned_of(settings, classes, expected):
     assert expected <= topics(fitted(choice_study(0, "pairs", **settings), classes=classes)[1])
 
 
+def test_a_habit_of_choosing_a_is_warned_of_where_no_sides_were_recorded():
+    study = choice_study(0, "pairs", people=200)
+    columns = {name: cells for name, cells in study.table.columns.items() if name != "side_a"}
+    columns["choice"] = ["A" if row % 3 == 0 else cell for row, cell in enumerate(columns["choice"])]
+    result = fitted(replace(study, table=replace(study.table, columns=columns)), classes=1)[1]
+    assert any("would choose A" in warning for warning in result.warnings)
+
+
 def test_a_class_that_follows_a_strict_rule_is_separated():
     study = choice_study(0, "pairs", people=200)
     cells = {name: list(column) for name, column in study.table.columns.items()}

@@ -6,6 +6,7 @@ from dataclasses import replace
 from app.analysis.models.choice_warnings import quality_warnings
 from app.analysis.models.choices.checks import weak_level_warnings
 from app.analysis.models.classes.fit import ClassesFit, LatentClass
+from app.analysis.models.design_checks import side_warnings
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.value_set_views import disorder_warnings
 from app.analysis.sample.stored_weighting import (
@@ -134,6 +135,8 @@ def _of_search(fit: ClassesFit) -> Iterator[str]:
             "classes have no term for that. Fit the pooled logit with and without its term for the side, to "
             "see how far the set moves."
         )
+    elif not z:  # without recorded sides that test is blind, but the pooled logit can see a habit of A
+        yield from side_warnings(fit.facts["pooled"])
     if fit.facts["rate_se"] is not None and abs(fit.facts["rate"]) > 0.999:
         yield STEEP_RATE.warning(
             "The discount rate ran to the limit of the search, 100% a year. Fix it, at 0 for linear time."
