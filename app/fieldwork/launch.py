@@ -13,6 +13,7 @@ from app.store.database import Transaction
 from app.store.studies import Version
 from app.survey.bot_rules import BotCheck, Recaptcha
 from app.survey.instructions import left_as_ours
+from app.survey.languages import english_name
 from app.survey.quota_checks import possible_replies, quota_warnings
 from app.survey.recruitment import PROLIFIC_CODE
 from app.survey.study import Study
@@ -51,15 +52,18 @@ def launch_check(transaction: Transaction, settings: Settings, version: Version)
             f"The {name} still has stand-in wording. Load your licensed labels and copyright line."
         )
     for language, texts in untranslated(study).items():
-        warnings.append(f"{len(texts)} texts are not translated into {language}, such as ‘{texts[0][:60]}’.")
+        warnings.append(
+            f"{len(texts)} texts are not translated into {english_name(language)}, such as ‘{texts[0][:60]}’."
+        )
     for language, texts in to_check(study).items():
         warnings.append(
-            f"Translations into {language} to check, because their source was reworded: {len(texts)}."
+            f"Translations into {english_name(language)} to check, because their source was reworded: "
+            f"{len(texts)}."
         )
     for language in unreviewed(study):
         warnings.append(
-            f"Qalibrate's own texts in {language} are machine-translated. Have a native speaker read them, "
-            "then mark the language as reviewed under Languages."
+            f"Qalibrate's own texts in {english_name(language)} are machine-translated. "
+            "Have a native speaker read them, then mark the language as reviewed under Languages."
         )
     warnings += media.language_warnings(study)
     if study.recruitment.access == "panel" and not study.recruitment.redirects.complete:

@@ -7,10 +7,12 @@ from pydantic import BaseModel
 
 from app.survey.arms import Arm
 from app.survey.default_texts import holds_words
+from app.survey.languages import english_name
 from app.survey.study import Study
 from app.survey.task import Task
 
 _TRANSLATION_FIELDS = ("translations", "translations_to_check")
+_LANGUAGE_LISTS = (("languages",), ("reviewed_languages",))
 
 
 class Difference(NamedTuple):
@@ -119,6 +121,10 @@ def in_words(value: Any) -> str:
     return f"‘{shortened(str(value), 500)}’"
 
 
+def _languages_in_words(codes: Sequence[str]) -> str:
+    return in_words([english_name(code) for code in codes])
+
+
 def _sentence(difference: Difference) -> str:
     place = " / ".join(difference.labels)
     if difference.kind == "added":
@@ -128,6 +134,8 @@ def _sentence(difference: Difference) -> str:
     if difference.kind == "reordered":
         return f"{place}: the order is now {', '.join(f'‘{name_of(item)}’' for item in difference.after)}"
     before, after = in_words(difference.before), in_words(difference.after)
+    if difference.path in _LANGUAGE_LISTS:
+        before, after = _languages_in_words(difference.before), _languages_in_words(difference.after)
     if before == after or difference.path == ("logo",):
         return f"{place}: changed"
     return f"{place}: {before} becomes {after}"
@@ -137,13 +145,14 @@ def changes_in_words(old: Study, new: Study) -> list[str]:
     lines = [_sentence(one) for one in differences(old, new) if one.path[0] not in _TRANSLATION_FIELDS]
     for language in old.translations | new.translations:
         before, after = old.translations.get(language, {}), new.translations.get(language, {})
+        place = f"Translations ({english_name(language)})"
         if added := len(after.keys() - before.keys()):
-            lines.append(f"Translations ({language}): {added} added")
+            lines.append(f"{place}: {added} added")
         if removed := len(before.keys() - after.keys()):
-            lines.append(f"Translations ({language}): {removed} removed")
+            lines.append(f"{place}: {removed} removed")
         for source, text in before.items():
             if after.get(source, text) != text:
-                lines.append(f"Translations ({language}): {in_words(text)} becomes {in_words(after[source])}")
+                lines.append(f"{place}: {in_words(text)} becomes {in_words(after[source])}")
     if old.translations_to_check != new.translations_to_check:
         lines.append("The list of translations to check has changed")
     return lines

@@ -180,7 +180,7 @@ def test_a_translated_survey_shows_no_english(admin, client, add_study, database
             opuf_study(slug="test", demographics=True).model_dump() | {"languages": ["en", "ar"]}
         )
     )
-    assert "not translated into ar" in admin.get(EDIT).text
+    assert "not translated into Arabic" in admin.get(EDIT).text
     header, *rows = csv.reader(
         io.StringIO(admin.get("/studies/test/translations/sheet.csv").content.decode("utf-8-sig"))
     )
