@@ -9,9 +9,7 @@ from app.analysis.models.classes.fit import ClassesFit, LatentClass
 from app.analysis.models.design_checks import side_warnings
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.value_set_views import disorder_warnings
-from app.analysis.sample.stored_weighting import (
-    restored_warnings,
-)
+from app.analysis.sample.stored_weighting import restored_warnings
 
 TINY_CLASS = Topic("tiny-class", Weight.DOUBTFUL)
 """A latent class is a group of people who choose alike. This one holds under 5% of the people, or fewer than

@@ -8,10 +8,7 @@ from app.analysis.models.classes.options import ClassOptions, checked, most_clas
 from app.analysis.models.design_checks import pooled_findings
 from app.analysis.report.result import plain
 from app.analysis.report.stored_fit import StoredFit
-from app.analysis.sample.stored_weighting import (
-    blocks_to_store,
-    warnings_to_store,
-)
+from app.analysis.sample.stored_weighting import blocks_to_store, warnings_to_store
 from app.analysis.sample.weighting import Sample
 from app.errors import TooLittleData
 from app.health.instrument import Instrument

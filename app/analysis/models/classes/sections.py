@@ -15,9 +15,7 @@ from app.analysis.report.value_set_views import (
     variants_grid,
 )
 from app.analysis.sample.size import left_out_facts
-from app.analysis.sample.stored_weighting import (
-    restored_section,
-)
+from app.analysis.sample.stored_weighting import restored_section
 from app.health.value_set import ValueSet
 
 
