@@ -32,8 +32,8 @@ if TYPE_CHECKING:
         fit_survival,
         fit_triplets,
         fit_ttd,
-        fit_tto_anchor,
         fit_tto,
+        fit_tto_anchor,
     )
     from qalibrate.mappings import Unsettled
     from qalibrate.results import DesignResult, QalibrateWarning, Result, ScoreResult, ValueSet
@@ -65,8 +65,8 @@ __all__ = [
     "fit_survival",
     "fit_triplets",
     "fit_ttd",
-    "fit_tto_anchor",
     "fit_tto",
+    "fit_tto_anchor",
     "load_value_set",
     "published_value_sets",
     "reproduce",
