@@ -250,6 +250,11 @@ def test_an_arm_is_named_in_words(study):
     assert Study.model_validate(study).steps[2].arms == ("young_children",)
 
 
+def test_an_added_arm_is_numbered(study):
+    Settings(study, only=("arms",)).choose(do="add:arms:")
+    assert [arm.id for arm in Study.model_validate(study).arms] == ["a", "b", "arm_3"]
+
+
 def test_a_condition_moves_with_its_point(study):
     form = Settings(study, "steps", 1, "questions", 2)
     form.type(points="Fair\nHigh")

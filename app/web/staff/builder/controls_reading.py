@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from app.survey.arms import Arm
 from app.survey.conditions import Combined, Condition
 from app.survey.context import Json
 from app.survey.instructions import our_wording
@@ -302,7 +303,10 @@ def _new(model: type[BaseModel], others: list[Json]) -> Json:
     if model is Condition:
         item["question"] = ""
     if "id" in model.model_fields:
-        item["id"] = id_from("", [other.get("id", "") for other in others], stand_in_id(model))
+        name, taken = stand_in_id(model), [other.get("id", "") for other in others]
+        if model is Arm and others:
+            name = f"arm_{len(others) + 1}"
+        item["id"] = id_from("", taken, name)
     return item
 
 
