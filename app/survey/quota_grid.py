@@ -187,7 +187,4 @@ def raking_query(study: Study) -> dict[str, str]:
         f"{name}: {', '.join(f'{group}={people}' for group, people in shares.items())}"
         for name, shares in margins.items()
     )
-    query = {"targets": "; ".join(parts)} if margins else {}
-    if any(isinstance(study.questions[name], FreeText) for name in margins):
-        query["private"] = "yes"  # typed answers are in no table without it
-    return query
+    return {"targets": "; ".join(parts)} if margins else {}
