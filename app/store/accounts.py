@@ -54,7 +54,9 @@ def by_email(transaction: Transaction, email: str) -> Account | None:
 
 
 def by_credential(transaction: Transaction, token_hash: str, purpose: Purpose) -> Account | None:
-    row = transaction.execute(select(*_FIELDS).join(credentials).where(_valid(token_hash, purpose))).first()
+    # Removal revokes an account's credentials, but a request that was under way can add one just after.
+    query = select(*_FIELDS).join(credentials).where(accounts.c.role != "removed")
+    row = transaction.execute(query.where(_valid(token_hash, purpose))).first()
     return Account(*row) if row else None
 
 
