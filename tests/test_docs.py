@@ -46,7 +46,9 @@ def test_the_manuals_commands_run_as_printed(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("QALIBRATE_DATA_DIR", str(tmp_path / "data"))
     monkeypatch.delenv("QALIBRATE_DATABASE_URL", raising=False)
-    text = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+    # The other pages take it that the first study has made an installation.
+    pages = sorted(PAGES, key=lambda page: page.name != "first-study.md")
+    text = "\n".join(page.read_text(encoding="utf-8") for page in pages)
     lines = re.findall(r"^    qalibrate ([^#\n]*)", text, re.MULTILINE)
     assert len(lines) > 15
     for line in sorted(lines, key=lambda line: not line.startswith("example")):
