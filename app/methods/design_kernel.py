@@ -4,18 +4,19 @@ A task is one row of integers: A's levels, B's levels, then two places in the li
 depend on the prior draw keep it as their last axis (S), which holds a whole number of vectors.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.health.states import Floats
 from app.methods.compiled import compiled, inlined, lean
-from app.methods.vectors import WIDTH, Vector, if_above, load, magnitude, root, store, zeros
+from app.methods.vectors import WIDTH, Vector, aligned_copy, if_above, load, magnitude, root, store, zeros
 
 Integers = NDArray[np.int64]
 
 TRIPLETS, PAIRS, TIMED_PAIRS = range(3)
+_MARGIN = 1.0002  # well above the error of a score in single precision
 
 
 class Rules(NamedTuple):
@@ -41,6 +42,27 @@ class Gradients(NamedTuple):
     value: Floats  # (2, 2D + 2, S)
     weight: Floats  # (2, S)
     work: Floats  # (K + 1, WIDTH)
+
+
+class _Scorer(NamedTuple):
+    """All that scoring a task reads and writes, in one precision."""
+
+    draws: Draws
+    inverses: Floats
+    errors: Floats
+    gradients: Gradients
+
+    @classmethod
+    def of(cls, rules: Rules, draws: Draws, inverses: Floats, errors: Floats, dtype: Any) -> "_Scorer":
+        terms, count = 2 * len(rules.counts) + 2, errors.shape[1]
+        shapes = (2, terms, count), (2, count), (inverses.shape[1] + 1, WIDTH)
+        spaces = (aligned_copy(np.zeros(shape), dtype) for shape in shapes)
+        return cls(
+            Draws(*(aligned_copy(part, dtype) for part in draws)),
+            aligned_copy(inverses, dtype),
+            aligned_copy(errors, dtype),
+            Gradients(np.zeros(2, np.int64), np.zeros((2, terms), np.int64), *spaces),
+        )
 
 
 @inlined
@@ -95,10 +117,14 @@ def _fill(task: Integers, rules: Rules, draws: Draws, out: Gradients) -> None:
 
 @inlined
 def _row(inverse: Floats, p: int, g: Gradients, half: int, terms: int, s: int) -> Vector:
-    """inverse[p] @ gradient[half], over the gradient's first terms, for the draws from s."""
+    """inverse[p] @ gradient[half], over the gradient's first terms, for the draws from s.
+
+    Only the lower triangle of an inverse is read or kept up to date.
+    """
     total = zeros(inverse)
     for n in range(terms):
-        total += load(inverse, (p, g.place[half, n], s)) * load(g.value, (half, n, s))
+        q = g.place[half, n]
+        total += load(inverse, (max(p, q), min(p, q), s)) * load(g.value, (half, n, s))
     return total
 
 
@@ -150,7 +176,7 @@ def _update(inverses: Floats, errors: Floats, g: Gradients, sign: float, power: 
                     store(work, (p, 0), _row(inverse, p, g, half, g.size[half], s))
                 for p in range(size):
                     factor = weight / ratio * load(work, (p, 0))
-                    for q in range(size):
+                    for q in range(p + 1):
                         store(inverse, (p, q, s), load(inverse, (p, q, s)) - factor * load(work, (q, 0)))
 
 
@@ -214,7 +240,66 @@ def _repeats(task: Integers, place: int, tasks: Integers, dims: int) -> bool:
     return False
 
 
+@lean
+def _copy(exact: _Scorer, rough: _Scorer) -> None:
+    for m in range(len(exact.errors)):
+        for s in range(exact.errors.shape[1]):
+            rough.errors[m, s] = exact.errors[m, s]
+        for p in range(exact.inverses.shape[1]):
+            for q in range(p + 1):
+                for s in range(exact.errors.shape[1]):
+                    rough.inverses[m, p, q, s] = exact.inverses[m, p, q, s]
+
+
 @compiled
+def _anneal(
+    tasks: Integers,
+    places: Integers,
+    mildest: Integers,
+    rules: Rules,
+    exact: _Scorer,
+    rough: _Scorer,
+    power: float,
+    temperature: float,
+    steps: int,
+    seed: int,
+) -> None:
+    np.random.seed(seed)  # noqa: NPY002
+    dims, (draws, inverses, errors, g) = len(rules.counts), exact
+    trial = np.empty(tasks.shape[1], np.int64)
+    for place in places:
+        task, least, unit = tasks[place], mildest[place], errors.sum() * power
+        _fill(task, rules, draws, g)
+        _update(inverses, errors, g, -1.0, power)
+        _copy(exact, rough)
+        current = 1e300 if _repeats(task, place, tasks, dims) else _criterion(inverses, errors, g, power)
+        for _ in range(steps):
+            for k in range(len(task)):
+                trial[k] = task[k]
+            for _ in range(1 + _pick(0, 3) // 2 + _pick(0, 5) // 5):
+                _mutate(trial, least, rules)
+            if not _allowed(trial, least, rules):
+                continue
+            limit = current - unit * temperature * np.log(1 - np.random.random())  # noqa: NPY002
+            changes = 0
+            for k in range(len(task)):
+                changes += trial[k] != task[k]
+            if not changes:
+                continue
+            # Most trials are clearly worse, which single precision shows in half the time.
+            _fill(trial, rules, rough.draws, rough.gradients)
+            if _criterion(rough.inverses, rough.errors, rough.gradients, power) > _MARGIN * limit:
+                continue
+            _fill(trial, rules, draws, g)
+            score = _criterion(inverses, errors, g, power)
+            if score < limit and not _repeats(trial, place, tasks, dims):
+                current = score
+                for k in range(len(task)):
+                    task[k] = trial[k]
+        _fill(task, rules, draws, g)
+        _update(inverses, errors, g, 1.0, power)
+
+
 def anneal(
     tasks: Integers,
     places: Integers,
@@ -229,36 +314,7 @@ def anneal(
     seed: int,
 ) -> None:
     """Changes the rows `places` of `tasks`, one after another, with `steps` Metropolis steps each."""
-    np.random.seed(seed)  # noqa: NPY002
-    dims, count = len(rules.counts), errors.shape[1]
-    if count % WIDTH:
-        raise ValueError("The draws must fill whole vectors.")
-    g = Gradients(
-        np.zeros(2, np.int64),
-        np.zeros((2, 2 * dims + 2), np.int64),
-        np.zeros((2, 2 * dims + 2, count)),
-        np.zeros((2, count)),
-        np.zeros((inverses.shape[1] + 1, WIDTH)),
-    )
-    for place in places:
-        task, trial, unit = tasks[place], tasks[place].copy(), errors.sum() * power
-        least = mildest[place]
-        _fill(task, rules, draws, g)
-        _update(inverses, errors, g, -1.0, power)
-        current = 1e300 if _repeats(task, place, tasks, dims) else _criterion(inverses, errors, g, power)
-        for _ in range(steps):
-            for k in range(len(task)):
-                trial[k] = task[k]
-            for _ in range(1 + _pick(0, 3) // 2 + _pick(0, 5) // 5):
-                _mutate(trial, least, rules)
-            if not _allowed(trial, least, rules):
-                continue
-            _fill(trial, rules, draws, g)
-            score = _criterion(inverses, errors, g, power)
-            slack = -unit * temperature * np.log(1 - np.random.random())  # noqa: NPY002
-            if score < current + slack and not _repeats(trial, place, tasks, dims):
-                current = score
-                for k in range(len(task)):
-                    task[k] = trial[k]
-        _fill(task, rules, draws, g)
-        _update(inverses, errors, g, 1.0, power)
+    if errors.shape[1] % WIDTH:
+        raise ValueError(f"The number of draws must be a multiple of {WIDTH}.")
+    exact, rough = (_Scorer.of(rules, draws, inverses, errors, dtype) for dtype in (np.float64, np.float32))
+    _anneal(tasks, places, mildest, rules, exact, rough, power, temperature, steps, seed)

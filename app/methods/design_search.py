@@ -96,7 +96,7 @@ class _Search:
                 inverses = np.pad(inverses, ((0, 0), (0, 0), (1, 1), (1, 1)))
             heat = temperature * (errors[-1].sum() / errors.sum() if self.by_block else 1 / blocks)
             tasks, places = before.copy() if pool else self.tasks, self.places[block]
-            inverses, order = inverses.transpose(0, 2, 3, 1).copy(), np.tile(places, passes)
+            inverses, order = inverses.transpose(0, 2, 3, 1), np.tile(places, passes)
             kernel.anneal(
                 tasks, order, self.mildest, self.rules, draws, inverses, errors, 1 / size, heat, _STEPS, seed
             )

@@ -16,6 +16,7 @@ from app.methods.mixed_lanes import Singles, lay_out
 from app.methods.mixed_priors import MEAN_SD, RATE_SD, REFERENCE_RATE, CovariancePrior
 from app.methods.mixed_trajectory import Metric, Model, State, log_posterior, travel
 from app.methods.mixed_weighting import SLOPE_SD
+from app.methods.vectors import aligned_copy
 
 _ACCEPTANCE = 0.8
 _LEAPS, _LATENT_LEAPS = 14, 40  # the overall scale of plain pairs is loose, and needs longer moves
@@ -98,7 +99,7 @@ class Chain:
         self.step, self.tuned = 0.05, 0
         # Sums over people of their scores' products: for the mean, the SDs and the rate; and for z.
         self.information, self.curvature = np.zeros((2 * size + 1, 2 * size + 1)), np.zeros(size)
-        self.scores: Singles = np.empty((size + 1, width), np.float32)
+        self.scores: Singles = aligned_copy(np.zeros((size + 1, width)), np.float32)
         self.force = State(0 * stiffness, np.zeros((size, size)), np.empty((size, width), np.float32))
 
         self.draws: list[Floats] = []  # each the mean (K), the sd (K), the rate and the log likelihood

@@ -15,6 +15,8 @@ from app.methods.mixed_kernel import Tasks
 from app.methods.vectors import (
     WIDTH,
     Vector,
+    add_where,
+    aligned,
     floor,
     if_above,
     load,
@@ -38,8 +40,8 @@ class Lanes(NamedTuple):
     """
 
     starts: NDArray[np.uint64]  # (rounds + 1,) unsigned, which spares the checks for negative indices
-    terms: NDArray[np.int8]  # (n / WIDTH, K, 2, WIDTH) A's and B's dummies; in plain pairs one difference
-    times: NDArray[np.uint32]  # (3, n) as in Tasks
+    terms: NDArray[np.uint32]  # (n / WIDTH, K, 2) the dummies of A and B, a bit for each lane
+    times: NDArray[np.uint32]  # (3, n) as in Tasks; (0, n) in plain pairs
     signs: Singles  # (2, n) as in Tasks; (1, n) if there is no C
     unasked: int  # the zeros among the signs
 
@@ -58,11 +60,11 @@ def lay_out(tasks: Tasks, size: int, timed: bool) -> tuple[Lanes, NDArray[np.int
     if timed:
         terms[:, 0] = 1
     signs = tasks.signs[rows].T[: 1 + tasks.signs[:, 1].any()] * (rows >= 0)
-    terms = (terms if timed else terms[:1] - terms[1:])[:, :size]
+    bits = np.packbits(terms[:, :size], axis=-1, bitorder="little").view("<u4")
     return Lanes(
         np.cumsum([0, *map(len, rounds)]).astype(np.uint64),
-        np.ascontiguousarray(terms.reshape(len(terms), size, -1, WIDTH).transpose(2, 1, 0, 3)),
-        np.ascontiguousarray(tasks.times[rows].T),
+        np.ascontiguousarray(bits.T, np.uint32),
+        np.ascontiguousarray(tasks.times[rows].T[: 3 * timed]),
         np.ascontiguousarray(signs, single),
         int((signs == 0).sum()),
     ), order
@@ -110,10 +112,10 @@ def _settle(height: Vector, product: Vector, work: Singles) -> float:
 def log_likelihood(lanes: Lanes, beta: Singles, present: Singles, slope: Singles, gradient: Singles) -> float:
     """Of (K, lanes) coefficients. Fills each person's `gradient` (K + 1, lanes), which ends in the rate."""
     starts, terms, times, signs, unasked = lanes
-    (size, width), timed = beta.shape, terms.shape[2] == 2
+    (size, width), timed = beta.shape, len(times) > 0
     # One vector of people at a time, copied side by side so that they stay in the nearest cache.
-    own, sums = np.empty((size, WIDTH), single), np.empty((size, WIDTH), single)
-    work, zero = np.empty((2, WIDTH), single), zeros(beta)
+    rows = aligned((2 * size + 2) * WIDTH, single).reshape((2 * size + 2, WIDTH))
+    own, sums, work, zero = rows[:size], rows[size:-2], rows[-2:], zeros(beta)
     total = unasked * np.log(2.0)  # each is counted below as an even chance
     for lane in range(0, width, WIDTH):
         for k in range(size):
@@ -125,10 +127,10 @@ def log_likelihood(lanes: Lanes, beta: Singles, present: Singles, slope: Singles
             if at >= np.intp(starts[number + 1]):
                 break
             a, b, group = zero, zero, at // WIDTH
+            for k in range(size):
+                a = add_where(terms[group, k, 0], a, load(own, (k, 0)))
+                b = add_where(terms[group, k, 1], b, load(own, (k, 0)))
             if timed:
-                for k in range(size):
-                    a += load(terms, (group, k, 0, 0)) * load(own, (k, 0))
-                    b += load(terms, (group, k, 1, 0)) * load(own, (k, 0))
                 years_a, years_b = look_up(times, (0, at), present), look_up(times, (1, at), present)
                 on_a, height, product = _answer(
                     a * years_a - b * years_b, load(signs, (0, at)), height, product
@@ -145,15 +147,12 @@ def log_likelihood(lanes: Lanes, beta: Singles, present: Singles, slope: Singles
                     times, (1, at), slope
                 )
                 on_a, on_b = on_a * years_a, on_b * years_b
-                for k in range(size):
-                    summed = load(sums, (k, 0)) + load(terms, (group, k, 0, 0)) * on_a
-                    store(sums, (k, 0), summed + load(terms, (group, k, 1, 0)) * on_b)
             else:
-                for k in range(size):
-                    a += load(terms, (group, k, 0, 0)) * load(own, (k, 0))
-                on_a, height, product = _answer(a, load(signs, (0, at)), height, product)
-                for k in range(size):
-                    store(sums, (k, 0), load(sums, (k, 0)) + load(terms, (group, k, 0, 0)) * on_a)
+                on_a, height, product = _answer(a - b, load(signs, (0, at)), height, product)
+                on_b = zero - on_a
+            for k in range(size):
+                summed = add_where(terms[group, k, 0], load(sums, (k, 0)), on_a)
+                store(sums, (k, 0), add_where(terms[group, k, 1], summed, on_b))
             if (number + 1) % _ROUNDS_PER_LOG == 0:
                 total += _settle(height, product, work)
                 height, product = zero, zero + 1

@@ -14,6 +14,7 @@ import numpy as np
 from app.health.states import Floats
 from app.methods.compiled import compiled, lean
 from app.methods.mixed_lanes import Lanes, Singles, log_likelihood
+from app.methods.vectors import aligned
 
 
 class Model(NamedTuple):
@@ -86,7 +87,8 @@ def log_posterior(
     times = np.empty((2, max(len(model.durations), 1)), np.float32)
     times[0, 0], times[1, 0] = 1, 0
     _present_values(model, position[-1], times[0], times[1])
-    beta, on_loadings = np.empty(force.people.shape, np.float32), np.empty((size, inputs), np.float32)
+    beta = aligned(force.people.size, np.float32).reshape(force.people.shape)
+    on_loadings = np.empty((size, inputs), np.float32)
     np.dot(loadings, people, beta)
     likelihood = log_likelihood(lanes, beta, times[0], times[1], scores)
     np.dot(transposed, scores[:size], force.people)

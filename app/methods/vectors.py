@@ -8,15 +8,32 @@ does not notice a change to this file. Nothing checks bounds: a last axis must h
 """
 
 import operator
+import platform
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import intrinsic, lower_builtin, models, register_jitable, register_model, type_callable
 
 WIDTH = 32
 Vector = Any
+_HAS_MASKS = platform.machine().lower() in ("x86_64", "amd64")
+
+
+@register_jitable
+def aligned(count: int, dtype: Any) -> Any:
+    """Zeros that begin on a cache line, since a load or a store across two lines costs double."""
+    spare = np.zeros(count + 64, dtype)
+    first = (64 - np.intp(spare.ctypes.data) % 64) // spare.itemsize
+    return spare[first : first + count]
+
+
+def aligned_copy(array: Any, dtype: Any = np.float64) -> Any:
+    copy = aligned(array.size, dtype).reshape(array.shape)
+    copy[...] = array
+    return copy
 
 
 class _Vector(types.Type):
@@ -82,15 +99,12 @@ def _fits(array: Any, index: Any) -> bool:
 
 @intrinsic
 def load(typing: Any, array: Any, index: Any) -> Any:
-    """From `index` along the last axis. Signed integers come in single precision."""
-    whole = isinstance(array.dtype, types.Integer)
+    """From `index` along the last axis."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = builder.load(_address(context, builder, signature.args, values), align=1)
-        return builder.sitofp(vector, ir.VectorType(ir.FloatType(), WIDTH)) if whole else vector
+        return builder.load(_address(context, builder, signature.args, values), align=1)
 
-    kind = _Vector(types.float32 if whole else array.dtype)
-    return (kind(array, index), build) if _fits(array, index) else None
+    return (_Vector(array.dtype)(array, index), build) if _fits(array, index) else None
 
 
 @intrinsic
@@ -134,6 +148,22 @@ def if_above(typing: Any, vector: Any, limit: Any, then: Any, otherwise: Any) ->
         return builder.select(builder.fcmp_ordered(">", left, right), *choices)
 
     return vector(vector, limit, then, otherwise), build
+
+
+@intrinsic
+def add_where(typing: Any, bits: Any, total: Any, vector: Any) -> Any:
+    """total + vector in each lane whose bit is set, the lowest bit first; and total in the others."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if _HAS_MASKS:
+            mask = builder.bitcast(values[0], ir.VectorType(ir.IntType(1), WIDTH))
+        else:  # other processors might take that cast apart bit by bit
+            spread = _joined(builder, [values[0]] * WIDTH)
+            own = builder.and_(spread, ir.Constant(spread.type, [1 << lane for lane in range(WIDTH)]))
+            mask = builder.icmp_unsigned("!=", own, ir.Constant(spread.type, None))
+        return builder.select(mask, builder.fadd(values[1], values[2]), values[1])
+
+    return (total(bits, total, vector), build) if bits == types.uint32 else None
 
 
 def _unary(name: str) -> Any:

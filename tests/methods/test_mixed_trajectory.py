@@ -6,14 +6,14 @@ import numba
 import numpy as np
 import pytest
 
-from app.methods import compiled, mixed_kernel
+from app.methods import compiled, mixed_kernel, vectors
 from app.methods.discounting import npv_and_slope
 from app.methods.mixed_chain import Chain, pack
 from app.methods.mixed_lanes import decay, lay_out, log_likelihood
 from app.methods.mixed_logit import MixedOptions, sample
 from app.methods.mixed_priors import CovariancePrior
 from app.methods.mixed_trajectory import log_posterior, travel
-from app.methods.vectors import WIDTH, load, store
+from app.methods.vectors import WIDTH, add_where, load, store
 from tests.support.choices import simulated_choices
 from tests.support.instruments import INSTRUMENTS
 
@@ -31,6 +31,15 @@ def test_the_exponential_is_right_to_single_precision():
 
     fill(points, found)
     assert found == pytest.approx(np.exp(-np.abs(points.astype(float))), rel=3e-6, abs=0)
+
+
+@pytest.mark.parametrize("masks", [True, False])
+def test_a_bit_chooses_each_lane_on_any_processor(masks, monkeypatch):
+    monkeypatch.setattr(vectors, "_HAS_MASKS", masks)
+    numbers = np.ones(WIDTH, np.float32)
+    double = numba.njit(lambda bits, x: store(x, (0,), add_where(bits, load(x, (0,)), load(x, (0,)))))
+    double(np.uint32(2**31 + 2**9 + 1), numbers)
+    assert numbers.tolist() == [2 if lane in (0, 9, 31) else 1 for lane in range(WIDTH)]
 
 
 @pytest.mark.parametrize("kind", ["triplets", "timed pairs", "pairs"])
