@@ -7,6 +7,7 @@ give the same figures. They are then compared within their Monte Carlo error, a 
 import math
 from typing import Any, NamedTuple
 
+from app.analysis.sources.sampled_row import row_has_other_draws, row_notice, row_within_error
 from app.health.value_set import Z_95
 from app.survey.context import Json
 
@@ -39,6 +40,8 @@ def _number(value: Any) -> float:
 
 def other_draws(recorded: Json, found: Json) -> bool:
     """If even a few means agree to the last digits, the draws are the same, and every figure must agree."""
+    if found.get("model") == "compare":
+        return row_has_other_draws(recorded, found)
     if found.get("model") != "mixed":
         return False
     same = [
@@ -113,6 +116,8 @@ def within_error(recorded: Json, found: Json) -> Json:
 
     What describes the chains or follows from their draws without a known error is left out.
     """
+    if found.get("model") == "compare":
+        return row_within_error(recorded, found)
     sets, others = _precisions(recorded, found)
     aligned = {name: old for name, old in recorded.items() if name not in ("diagnostics", "linear_time")}
     for name in aligned.keys() & {"coefficients", "discount_rate", "subgroups", "raw", "spread"}:
@@ -130,6 +135,8 @@ def within_error(recorded: Json, found: Json) -> Json:
 
 
 def monte_carlo_notice(recorded: Json, found: Json) -> str:
+    if found.get("model") == "compare":
+        return row_notice(recorded, found)
     sets = _precisions(recorded, found)[0]
     largest = max(
         _allowance(_sd(_part(recorded, "coefficients", name) or {}), _sd(summary), sets)
