@@ -3,6 +3,7 @@ from datetime import UTC, datetime, timedelta, timezone
 import pytest
 from sqlalchemy import bindparam, exc, func, insert, select, text
 
+from app.fieldwork.rounds import Place
 from app.store import answers, participants
 from app.store.advancing import advance
 from app.store.database import Unavailable
@@ -27,7 +28,8 @@ ROUTE = Route((FIRST, SECOND), Status.STARTED)
 def person(database):
     version = launch(database, from_template("opuf"))
     with database.write() as transaction:
-        return participants.add(transaction, Cohort(version.study_id), version.id, 2**62, "h", entry=AWKWARD)
+        where = Place()._asdict() | {"entry": AWKWARD}
+        return participants.add(transaction, Cohort(version.study_id), version.id, 2**62, "h", **where)
 
 
 def test_rows_and_their_types_are_those_of_the_usual_route(database, person):

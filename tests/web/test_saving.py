@@ -9,6 +9,7 @@ from fastapi.testclient import TestClient
 from app.fieldwork import saving
 from app.fieldwork.tickets import Ticket
 from app.store import answers, participants
+from app.store.advancing import advance
 from app.store.database import Unavailable
 from app.store.participants import Cohort
 from app.survey.context import Page
@@ -231,11 +232,12 @@ def test_a_participant_stays_on_the_version_they_began_with(person, add_study, c
 
 def test_a_failed_save_is_said_stores_nothing_and_can_be_retried(person, monkeypatch):
     def fail(*arguments):
+        advance(*arguments)
         raise Unavailable("disk full")
 
     person.play(until="own_vas")
     with monkeypatch.context() as patch:
-        patch.setattr(participants, "move", fail)
+        patch.setattr(saving, "advance", fail)
         failed = person.answer(vas=55)
     assert failed.status == 503 and "has not been saved" in failed.text
     assert history(person, "own_vas") == []
