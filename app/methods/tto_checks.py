@@ -21,7 +21,7 @@ _MOST_STATES = 400
 
 def residuals(values: Values, estimate: TtoEstimate) -> Floats:
     """(n,) each value less the mean answer that the model expects."""
-    return np.asarray(values.value - estimate.observed_mean(values.states))
+    return np.asarray(values.value - estimate.observed_mean(values.states, values.floor))
 
 
 def pair_chances(estimate: TtoEstimate, pairs: Choices) -> Floats:

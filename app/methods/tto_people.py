@@ -43,7 +43,7 @@ def habits(values: Values, estimate: TtoEstimate) -> Habits:
     def centred(numbers: Floats) -> Floats:
         return np.asarray(numbers - (np.bincount(person, numbers) / count)[person])
 
-    x, y = centred(estimate.observed_mean(values.states)), centred(values.value)
+    x, y = centred(estimate.observed_mean(values.states, values.floor)), centred(values.value)
     xx, xy, yy = (np.bincount(person, product) for product in (x * x, x * y, y * y))
     examined = (count >= FEWEST_VALUES) & (xx > _TINY)
     flat, never_trades = examined & (yy < _TINY), np.bincount(person, values.value < 1) == 0

@@ -104,7 +104,9 @@ def _request(
     parameters = made | {"version_id": version.id, "kind": step.kind, "step": step.id}
     if instrument:
         parameters["instrument"] = instrument.model_dump(mode="json")
-    title = "Generate a design" + f" for step ‘{step.id}’" * (len(version.study.designed_steps) > 1)
+    title = "Generate a design"
+    if len(version.study.designed_steps) > 1:
+        title += f" for step ‘{step.id}’"
     with database.write() as transaction:
         return jobs.add(transaction, "design", title, parameters, version.study_id, account_id)
 
