@@ -115,6 +115,10 @@ def test_with_a_third_careless_every_cell_and_round_ends_with_the_usable_people_
     for first in range(0, 120, 6):
         if not field.is_full:
             at_once(take_part, [(number, field.arrive(number)) for number in range(first, first + 6)])
+    # Of six who compete for the last place, the winner's cell may be full each time. Alone, all get a turn.
+    for number in range(120, 168):
+        if not field.is_full:
+            take_part((number, field.arrive(number)))
 
     people = field.analysed()
     assert Counter(zip(people.cells("age"), people.cells("sex"), strict=True)) == wanted
