@@ -91,6 +91,7 @@ def test_what_crosses_waves_needs_the_rights_to_them(admin, editor, own, databas
     assert editor.submit("/studies/own/participants/1", reason="Speeding").status_code == 200
     assert editor.submit("/studies/own/participants/1", do="erase", confirm="1").status_code == 403
     assert editor.get("/studies/own/participants/1/held.json").status_code == 403
+    assert editor.submit("/studies/own/pilot/aside").status_code == 403
 
     assert "must also edit its first wave" in admin.submit("/team/2", role="researcher", edit=["later"]).text
     admin.submit("/team/2", role="researcher", edit=["own", "later"])

@@ -15,7 +15,15 @@ from app.tables.table import Table
 from app.tables.writers import Format, chunks
 from app.web.installation import Site
 from app.web.rendering import redirect
-from app.web.staff.access import Editor, GrantedStudy, Posted, log_export, page, public_address
+from app.web.staff.access import (
+    Editor,
+    EveryWaveEditor,
+    GrantedStudy,
+    Posted,
+    log_export,
+    page,
+    public_address,
+)
 from app.web.staff.files import attachment
 
 router = APIRouter(prefix="/studies/{slug}")
@@ -62,7 +70,9 @@ def _moment(text: str) -> datetime:
 
 
 @router.post("/pilot/aside")
-def set_aside(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
+def set_aside(
+    request: Request, site: Site, account: EveryWaveEditor, version: GrantedStudy, form: Posted
+) -> Response:
     before = None if form.get("whom") == "all" else _moment(form.get("before"))
     with site.database.write() as transaction:
         pilot.set_aside(transaction, version, account.email, before)
@@ -71,7 +81,7 @@ def set_aside(request: Request, site: Site, account: Editor, version: GrantedStu
 
 @router.post("/pilot/back")
 def bring_back(
-    request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted
+    request: Request, site: Site, account: EveryWaveEditor, version: GrantedStudy, form: Posted
 ) -> Response:
     with site.database.write() as transaction:
         pilot.bring_back(transaction, version, account.email)
