@@ -76,6 +76,8 @@ def import_study(
             if new_meaning:
                 warn("--new-meaning did nothing, since no text that people have answered is reworded")
     print(f"The study at /s/{study.slug} is at version {version.number}")
+    if version.number > 1:
+        print("A study with this link name was there already, and now follows this file. See its History.")
     if launch:
         state(study.slug, "live")
 

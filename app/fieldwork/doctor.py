@@ -56,8 +56,8 @@ def examine(
         findings.append(_damaged(settings, str(error)))
     except Unavailable as error:
         # The driver's own words can quote the password.
-        found = explain(error, settings) if not file else f"the database {file} cannot be read: {error}"
-        found = found or f"the database at {settings.data_place} cannot be read"
+        cause = explain(error, settings) if not file else f"the database {file} cannot be read: {error}"
+        found = cause or f"the database at {settings.data_place} cannot be read"
         advice = "Run this as the server's account, with the server's QALIBRATE_* variables."
         findings.append(Finding("database", "fault", f"{found[0].upper()}{found[1:]}.", advice))
     checked = {finding.check for finding in findings}
@@ -76,7 +76,8 @@ def examine(
 def summary(findings: list[Finding]) -> str:
     counts = Counter[str](finding.level for finding in findings)
     faults, warnings = (
-        f"{counts[level] or 'no'} {level}{'s' * (counts[level] != 1)}" for level in ("fault", "warning")
+        f"{counts[level] or 'no'} {level}{'' if counts[level] == 1 else 's'}"
+        for level in ("fault", "warning")
     )
     return f"The checks found {faults} and {warnings}."
 

@@ -50,7 +50,7 @@ def opuf_sections(fit: OpufFit) -> list[Section]:
         *_on("sample", fit.sample.sections),
         *answer_sections(fit.answers, fit.everyone, fit.checks),
         *_heterogeneity(fit),
-        *_on("sample", precision_sections(fit.value_set, len(fit.weights))),
+        *precision_sections(fit.value_set, len(fit.weights)),
     ]
 
 
