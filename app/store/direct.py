@@ -85,6 +85,6 @@ class _Plan:
         if self._readers:
             rows = [list(row) for row in rows]
             for row in rows:
-                for place, read in self._readers:
-                    row[place] = read(row[place])
+                for place, convert in self._readers:
+                    row[place] = convert(row[place])
         return rows
