@@ -33,12 +33,13 @@ class _Listener(event.Listener):
         pass
 
 
-event.register("numba:compile", _Listener(announce_compiling))  # which loading from the cache does not raise
+_listen: Callable[[str, _Listener], None] = event.register
+_listen("numba:compile", _Listener(announce_compiling))  # which loading from the cache does not raise
 
 
 def before_each_pass(check: Callable[[], None]) -> None:
     """Of the compiler, which is never while it writes to the cache."""
-    event.register("numba:run_pass", _Listener(check))
+    _listen("numba:run_pass", _Listener(check))
 
 
 def is_cached() -> bool:

@@ -10,12 +10,18 @@ does not notice a change to this file. Nothing checks bounds: a last axis must h
 import operator
 import platform
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
-from numba.extending import intrinsic, lower_builtin, models, register_jitable, register_model, type_callable
+from numba import extending
+from numba.core import types
+from numba.extending import lower_builtin, models, register_jitable, register_model, type_callable
+
+cgutils = import_module("numba.core.cgutils")  # which has no types
+# An intrinsic is called without its first parameter, which a type checker cannot know.
+intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 
 WIDTH = 32
 Vector = Any
@@ -45,7 +51,8 @@ class _Vector(types.Type):
 @register_model(_Vector)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _Vector) -> None:
-        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), WIDTH))
+        in_llvm = ir.VectorType(manager.lookup(kind.dtype).get_value_type(), WIDTH)
+        super().__init__(manager, kind, in_llvm)  # type: ignore[no-untyped-call]
 
 
 def _joined(builder: Any, numbers: list[Any]) -> Any:
@@ -74,7 +81,8 @@ def _arithmetic(operation: Callable[..., Any], instruction: str) -> None:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return getattr(builder, instruction)(*_operands(context, builder, signature, values))
 
-    type_callable(operation)(lambda context: result)
+    declare: Callable[[Any], Any] = type_callable(operation)
+    declare(lambda context: result)
     for kinds in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
         lower_builtin(operation, *kinds)(build)
 

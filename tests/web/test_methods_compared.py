@@ -7,11 +7,11 @@ import re
 import numpy as np
 import pytest
 
+from app.analysis.methods_compared.fit import Interval
+from app.analysis.methods_compared.prediction import clustered_mean, order_scores, value_scores
+from app.analysis.methods_compared.sections import KEY_QALY, figures
 from app.analysis.sources.methods_compared import comparable, compare_methods, methods_compared
 from app.analysis.sources.study_data import StudyData
-from app.analysis.tools.methods_compared.fit import Interval
-from app.analysis.tools.methods_compared.prediction import clustered_mean, order_scores, value_scores
-from app.analysis.tools.methods_compared.sections import KEY_QALY, figures
 from app.fieldwork.simulation import simulate
 from app.methods.jackknife import deal, joint_draws
 from app.store import participants, schema

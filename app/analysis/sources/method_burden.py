@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.analysis.methods import Method
+from app.analysis.methods_compared.fit import Burden
 from app.analysis.sources import records
 from app.analysis.sources.study_data import StudyData
-from app.analysis.tools.methods_compared.fit import Burden
 from app.health.states import Floats
 from app.survey import flow
 from app.survey.branching import GROUP_ORDER

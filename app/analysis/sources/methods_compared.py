@@ -7,6 +7,11 @@ from itertools import combinations
 import numpy as np
 
 from app.analysis.methods import Method
+from app.analysis.methods_compared import fit
+from app.analysis.methods_compared.cautions import precision_warnings
+from app.analysis.methods_compared.entrants import ENTRANTS, usable_people
+from app.analysis.methods_compared.fit import LEAST_PEOPLE, SEED, Compared, Interval, OrderEffect
+from app.analysis.methods_compared.views import compared_result
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import Result
 from app.analysis.sample.arms import POOLED_ARMS, arms_in
@@ -14,11 +19,6 @@ from app.analysis.sources.cache import Cache
 from app.analysis.sources.method_burden import burdens, positions, seconds_in
 from app.analysis.sources.statements import Statements
 from app.analysis.sources.study_data import StudyData
-from app.analysis.tools.methods_compared import fit
-from app.analysis.tools.methods_compared.cautions import precision_warnings
-from app.analysis.tools.methods_compared.entrants import ENTRANTS, usable_people
-from app.analysis.tools.methods_compared.fit import LEAST_PEOPLE, SEED, Compared, Interval, OrderEffect
-from app.analysis.tools.methods_compared.views import compared_result
 from app.errors import TooLittleData
 from app.health.states import Floats, dummies
 from app.tables.table import Table

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.analysis.methods_compared.entrants import Entrant, Indices
 from app.analysis.report.result import Result
-from app.analysis.tools.methods_compared.entrants import Entrant, Indices
 from app.errors import TooLittleData
 from app.health.instrument import Instrument, state_code
 from app.health.states import Floats, States, dummies, example_states, representative_states

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+from app.analysis.methods_compared.fit import Contender, Interval
+from app.analysis.methods_compared.prediction import order_scores
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import between
-from app.analysis.tools.methods_compared.fit import Contender, Interval
-from app.analysis.tools.methods_compared.prediction import order_scores
 
 TOO_IMPRECISE = Topic("too-imprecise-to-compare", Weight.MISLEADING)
 """One method's value set is so uncertain that its agreement or disagreement with the others may be chance.

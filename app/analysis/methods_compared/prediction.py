@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.analysis.tools.methods_compared.entrants import Indices
-from app.analysis.tools.methods_compared.fit import Contender, Interval
+from app.analysis.methods_compared.entrants import Indices
+from app.analysis.methods_compared.fit import Contender, Interval
 from app.health.states import Floats, dominance, dummies
 from app.health.value_set import Z_95
 

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from app.analysis.methods_compared.fit import Compared, compared_states
+from app.analysis.methods_compared.sections import SCALES, compared_sections, figures
 from app.analysis.report.carrying import carrying
 from app.analysis.report.cautions import DO_NOT_REPORT
 from app.analysis.report.result import Download, Result
 from app.analysis.report.views import Views
-from app.analysis.tools.methods_compared.fit import Compared, compared_states
-from app.analysis.tools.methods_compared.sections import SCALES, compared_sections, figures
 from app.health.instrument import state_code
 from app.health.states import dummies
 from app.tables.sheet import Sheet

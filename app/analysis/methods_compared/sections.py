@@ -6,11 +6,11 @@ from itertools import combinations
 
 import numpy as np
 
+from app.analysis.methods_compared.fit import Compared, Contender, Interval
+from app.analysis.methods_compared.prediction import Score, order_scores, value_scores
 from app.analysis.report.result import Block, Facts, Grid, Prose, Section, between, fixed, share
 from app.analysis.report.value_set_views import decrement_chart
 from app.analysis.tools.compare.sections import bland_altman
-from app.analysis.tools.methods_compared.fit import Compared, Contender, Interval
-from app.analysis.tools.methods_compared.prediction import Score, order_scores, value_scores
 from app.health.states import Floats
 from app.health.value_set import ValueSet
 
