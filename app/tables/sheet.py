@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from types import NoneType
+from typing import Any
 
 from app.errors import InputError
 from app.health.notices import Notice, as_cell
@@ -129,10 +130,12 @@ def _guarded(value: object) -> str:
     return cell_text(value)
 
 
-def _guarded_column(values: Sequence[object]) -> Iterable[object]:
+def _guarded_column(values: Sequence[Any]) -> Iterable[object]:
     kinds = set(map(type, values)) - {NoneType}
     if kinds <= {int}:  # the csv module writes these as we would
         return values
+    if kinds <= {int, float}:  # and fractions, which hardly repeat
+        return [value if value is None or value % 1 > 0 else cell_text(value) for value in values]
     if kinds <= {str, int, float}:  # among which equal values have the same text, unlike True and 1
         return map({value: _guarded(value) for value in set(values)}.__getitem__, values)
     return map(_guarded, values)

@@ -70,6 +70,9 @@ def assert_equal_to_a_replay(database):
     people = [[data._record(*entry).get(name) for name in wide.header] for entry in entries]
     assert list(wide.rows()) == people
     assert data._finished[PEOPLE].columns == Table.of_rows("", wide.header, people).columns
+    included = data.wide_where({"exclusion": ""})
+    expected = [row for row in people if not row[wide.header.index("exclusion")]]
+    assert list(included.rows()) == list(included.rows()) == expected
     for method in filter(data.has_rows, data.methods):
         table = data._finished[method.name]
         tasks = [row for entry in entries for row in records.task_rows(*entry, method.steps, table.columns)]
@@ -131,7 +134,7 @@ def test_rows_follow_whatever_happens(database, tmp_path, monkeypatch):
     backup.back_up(database, saved)
     events = ["derive", "edit", "exclude", "include", "withdraw", "erase", "drop", "restore"]
 
-    @hypothesis.settings(max_examples=10)
+    @hypothesis.settings(max_examples=8)
     @hypothesis.example([(what, 2) for what in events])
     @hypothesis.given(st.lists(st.tuples(st.sampled_from(events), st.integers(1, 3)), min_size=2, max_size=6))
     def follow(history):

@@ -1,6 +1,7 @@
 """A study's stored answers, from all its versions, laid out by person and by task."""
 
-from collections.abc import Collection, Hashable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from itertools import chain
 
@@ -123,6 +124,25 @@ class StudyAnswers:
 
         # Derived rows hold nothing private.
         return Sheet(list(labels), replayed if private else derived, labels, self._codes)
+
+    def wide_where(self, wanted: Mapping[str, str]) -> Sheet:
+        """The public rows of the finishers who have these cells, found without a table of everyone."""
+        settled: list[set[int]] = []  # by the first pass, since some formats make several
+
+        def rows() -> Iterator[Sequence[object]]:
+            if settled:
+                yield from self.wide(settled[0], private=False).rows()
+                return
+            places, cells = list(map(self._public_names.index, wanted)), list(wanted.values())
+            text, passed = Texts(), set()
+            for batch in self._batches(None, FINISHED, "person"):
+                for number, row in zip(batch.ids, batch.person, strict=True):
+                    if [text[row[place]] for place in places] == cells:
+                        passed.add(number)
+                        yield row
+            settled.append(passed)
+
+        return replace(self.wide((), private=False), rows=rows)
 
     def long(self, method: Method, ids: Ids, *, sides: bool = False) -> Sheet:
         """One row per task, followed by what is known about the person, and then by the sides on screen."""

@@ -76,14 +76,21 @@ class StudyData(StudyAnswers, Dataset):
             return table
         return table.select(np.array([arm == self.arm for arm in table.cells("arm")], dtype=bool))
 
+    @property
+    def _valid_cells(self) -> dict[str, str]:
+        """What a finisher's row must say for them to be analysed."""
+        wanted = {f"flag_{rule.type}": "0" for rule in self.rules if rule.type not in self.ignored}
+        wanted["answered_all"] = "1"
+        if "manual" not in self.ignored:
+            wanted["exclusion"] = ""
+        return wanted
+
     def people(self) -> Table:
         def valid() -> Table:
             table = self.finishers()
-            wanted = {f"flag_{rule.type}": "0" for rule in self.rules if rule.type not in self.ignored}
-            wanted["answered_all"] = "1"
-            if "manual" not in self.ignored:
-                wanted["exclusion"] = ""
-            passes = [[cell == value for cell in table.cells(name)] for name, value in wanted.items()]
+            passes = [
+                [cell == value for cell in table.cells(name)] for name, value in self._valid_cells.items()
+            ]
             return table.select(np.all(passes, axis=0))
 
         return _valid.get(self.key, valid)
@@ -147,7 +154,10 @@ class StudyData(StudyAnswers, Dataset):
         return notes
 
     def downloads(self, selection: Selection) -> dict[str, Download]:
-        return study_downloads(self, lambda: selection.kept)
+        plain = selection.dataset is self and not (selection.filters or self.arm or self.private)
+        return study_downloads(
+            self, lambda: selection.kept, self.wide_where(self._valid_cells) if plain else None
+        )
 
     def describe(self, kept: Table) -> list[Section]:
         hidden = {f"flag_{rule.type}" for rule in self.study.quality}

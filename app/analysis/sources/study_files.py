@@ -36,14 +36,18 @@ _TIDY = {
 }
 
 
-def study_downloads(data: StudyAnswers, kept: Callable[[], Table]) -> dict[str, Download]:
+def study_downloads(
+    data: StudyAnswers, kept: Callable[[], Table], kept_rows: Sheet | None = None
+) -> dict[str, Download]:
+    """`kept_rows` are the kept people's answers, where there is a quicker way to them than through `kept`."""
+
     def filtered(sheet: Callable[[Ids], Sheet]) -> Sheet:
         """The people are looked up only if this sheet is the one that is downloaded."""
         return replace(sheet(()), rows=lambda: sheet(set(map(int, kept().cells("respondent")))).rows())
 
     with data.database.read() as transaction:
         history = studies.history(transaction, data.version.study_id)
-    wide = with_wordings(filtered(partial(data.wide, private=data.private)), history)
+    wide = with_wordings(kept_rows or filtered(partial(data.wide, private=data.private)), history)
     everyone = with_wordings(data.wide(None, KEPT, private=data.private), history)
     files = {
         "answers": Download("Answers, one row per person", wide),
