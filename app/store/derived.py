@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
-from sqlalchemy import Table, Text, bindparam, cast, delete, exc, func, null, select
+from sqlalchemy import ColumnElement, Table, Text, bindparam, cast, delete, exc, func, null, select
 from sqlalchemy.dialects import postgresql, sqlite
 
 from app.store import studies
@@ -22,10 +22,8 @@ _FACTS = (
     *("id", "version_id", "seed", "simulated", "status", "started_at", "updated_at", "arm", "round"),
     *("design_id", "block", "further_blocks", "late", "first_wave_id", "entry", "exclusion"),
 )
-STATE = reduce(
-    lambda left, right: left.concat("|").concat(right),
-    (func.coalesce(cast(participants.c[name], Text), "") for name in _FACTS),
-)
+_TEXTS: list[ColumnElement[str]] = [func.coalesce(cast(participants.c[name], Text), "") for name in _FACTS]
+STATE = reduce(lambda left, right: left.concat("|").concat(right), _TEXTS)
 """All that a replay reads of a person, as one text. No answer changes without it.
 
 Saving a page moves `updated_at`, erasure changes the status, and dropping identifiers marks the entry.
@@ -114,7 +112,9 @@ def study_state(transaction: Transaction, study_id: int) -> str:
 def totals(transaction: Transaction, study_id: int, code: str) -> Json | None:
     """Unless they were made by other code, or for another state of the study."""
     stamp = f"{code} {study_state(transaction, study_id)}"
-    return transaction.scalar(select(derived_totals.c.content).filter_by(study_id=study_id, stamp=stamp))
+    query = select(derived_totals.c.content).filter_by(study_id=study_id, stamp=stamp)
+    content: Json | None = transaction.scalar(query)
+    return content
 
 
 def keep_totals(database: Database, study_id: int, code: str, state: str, content: Json) -> bool:

@@ -331,7 +331,8 @@ def _all_differ(keys: NDArray[Any]) -> bool:
     if keys.ndim != 2 or keys.dtype.kind not in "iuf" or not np.isfinite(keys).all():
         return False
     mixed = np.zeros(len(keys))  # equal rows give equal sums
-    for column, factor in zip(keys.T, np.random.default_rng(0).random(keys.shape[1]), strict=True):
+    factors = np.random.default_rng(0).random(int(keys.shape[1]))
+    for column, factor in zip(keys.T, factors, strict=True):
         mixed += factor * column
     return len(np.unique(mixed)) == len(keys)
 

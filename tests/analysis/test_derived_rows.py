@@ -13,8 +13,7 @@ from sqlalchemy import event, select, update
 
 from app.analysis.jobs.deriving import derive_study, derive_when_idle
 from app.analysis.jobs.erasing import erase_person
-from app.analysis.live import feedback
-from app.analysis.sources import derived_rows, records
+from app.analysis.sources import derived_rows, opuf_group, records
 from app.analysis.sources.study_answers import PEOPLE, StudyAnswers
 from app.fieldwork import editing, removal, retention
 from app.fieldwork.simulation import remove_simulated, simulate
@@ -233,12 +232,12 @@ def test_a_read_only_database_still_gives_its_rows(database):
 
 def test_the_group_counts_everyone_after_a_restart(database, settings, monkeypatch):
     version = fielded(database, opuf_study(), 14)
-    everyone = feedback._group(database, 1)
-    monkeypatch.setattr(feedback, "_CATCH_UP", 2)
+    everyone = opuf_group.current_group(database, 1)
+    monkeypatch.setattr(opuf_group, "_CATCH_UP", 2)
 
     def after_a_restart():
         with closing(Database(settings.database)) as fresh:
-            return feedback._group(fresh, 1)
+            return opuf_group.current_group(fresh, 1)
 
     assert after_a_restart().size <= 2 < everyone.size
     derive_when_idle(database, settings)
@@ -254,7 +253,7 @@ def test_the_group_counts_everyone_after_a_restart(database, settings, monkeypat
     assert not held(database, schema.derived_totals)
     derive_when_idle(database, settings)
     stored = after_a_restart()
-    monkeypatch.setattr(feedback, "_CATCH_UP", 100)
+    monkeypatch.setattr(opuf_group, "_CATCH_UP", 100)
     with database.write() as transaction:
         derived.forget_study(transaction, 1)
     assert stored.size == after_a_restart().size

@@ -2,8 +2,8 @@
 
 from contextlib import suppress
 
-from app.analysis.live.feedback import group_totals
 from app.analysis.sources.derived_rows import CODE
+from app.analysis.sources.opuf_group import group_totals
 from app.analysis.sources.study_answers import StudyAnswers
 from app.settings import Settings
 from app.store import derived, participants, studies

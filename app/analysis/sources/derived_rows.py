@@ -84,6 +84,8 @@ class Derivation:
                 writable = writable and derived.keep(self.database, self.kind, lasting)
             present = [who for who in some if who in found]
             # One JSON document is read several times faster than one for each person.
+            person: list[Any]
+            tasks: list[Any]
             person, tasks = (
                 from_json(f"[{','.join([found[who][place] for who in present])}]") if part in parts else []
                 for place, part in enumerate(("person", "tasks"))
