@@ -81,10 +81,9 @@ def _arithmetic(operation: Callable[..., Any], instruction: str) -> None:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return getattr(builder, instruction)(*_operands(context, builder, signature, values))
 
-    declare: Callable[[Any], Any] = type_callable(operation)
-    declare(lambda context: result)
+    type_callable(operation)(lambda context: result)
     for kinds in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
-        lower_builtin(operation, *kinds)(build)
+        lower_builtin(operation, *kinds)(build)  # type: ignore[no-untyped-call]
 
 
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
