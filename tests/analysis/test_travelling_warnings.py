@@ -27,6 +27,8 @@ CASES = {
     "pairs": ("pairs", "eq-5d-5l", {}, {}),
     "ranks": ("ranks", "cs-base", {}, {}),
     "anchor": ("dead-counts", "cs-base", {"latent": "cs-base/us"}, {"resamples": 20}),
+    "tto": ("tto", "eq-5d-5l", {}, {}),
+    "tto_anchor": ("tto-ten-states", "eq-5d-5l", {"latent": "eq-5d-5l/england"}, {"resamples": 100}),
 }
 
 

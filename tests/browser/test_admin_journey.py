@@ -114,7 +114,7 @@ def test_an_admin_fields_a_study_and_a_researcher_gets_the_data(open_page, live,
         press(tab, "link")
         assert_accessible(page)
     page.get_by_label("Email address").fill("r@example.org")
-    page.get_by_role("checkbox", name="Seven areas").check()
+    page.get_by_role("group", name="Studies granted").get_by_label("Seven areas").check()
     press("Make their link")
     researcher = open_page(PHONE)
     researcher.goto(page.locator("#link").inner_text())

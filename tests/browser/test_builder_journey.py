@@ -127,6 +127,7 @@ def test_a_study_is_built_published_and_completed_in_german(open_page, live, adm
     read.append(page.locator("main").inner_text())
     assert [found for words in read for found in EQ_5D.findall(words)] == []
 
+    follow(page, "Downloads", "link")
     with page.expect_download() as download:
         page.locator('a[href*="answers.csv"]').click()
     (row,) = csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines())

@@ -40,7 +40,7 @@ HARMLESS_IN_HTMX = {
 
 def is_for_staff(path):
     in_builder = path.name.startswith("builder") or path.parent.name == "builder"
-    return in_builder or path.name == "staff.css"
+    return in_builder or path.name in ("staff.css", "staff-presence.js")
 
 
 def participants_files():

@@ -30,4 +30,6 @@ def test_from_the_setup_link_to_a_download(device, open_page, live, database, ad
     page.get_by_role("link", name="Downloads").click()
     with page.expect_download() as download:
         page.locator('a[href*="value-set.csv"]').click()
-    assert download.value.path().read_text("utf-8-sig").startswith("parameter,estimate,low,high,se\nMO2,")
+    header, first, *_ = download.value.path().read_text("utf-8-sig").splitlines()
+    assert header == "parameter,estimate,low,high,se,warnings"
+    assert first.startswith("MO2,") and "simulated" in first

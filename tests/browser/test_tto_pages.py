@@ -92,6 +92,7 @@ def test_a_looks_waiting_while_it_ignores_taps_and_takes_one_after_700_ms(interv
     page.evaluate("() => { window.now = Date.now(); Date.now = () => window.now; }")
     finger.tap(*spot)
     page.wait_for_selector('#survey.ready form[action$="s1-2"]')
+    assert hands.centre(page.locator("[value=a]")) == spot
     expect(page.locator("[value=a]")).to_have_css("border-top-style", "dashed")
     expect(page.locator(".waiting")).to_have_count(1)
     page.evaluate("window.now += 600")

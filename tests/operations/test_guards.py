@@ -2,6 +2,7 @@ import html
 import json
 import logging
 import re
+from typing import get_args
 
 import pytest
 import schemathesis
@@ -10,6 +11,7 @@ from hypothesis import HealthCheck, given
 from hypothesis import settings as fuzzing
 from hypothesis import strategies as st
 
+from app.analysis.report.result import Tab
 from app.fieldwork.simulation import simulate
 from app.logs import JsonLines
 from app.survey.study_templates import from_template
@@ -110,13 +112,14 @@ def test_markup_stays_text_in_pages_charts_and_reports(add_study, database, admi
         "/studies/test/edit",
     ):
         pages.append(admin.get(address))
-    pages += map(
-        admin.get,
-        re.findall(
-            r'(?:src|href)="(/uploads/1/(?:charts/[^"]+svg|report|scoring)[^"]+)"',
-            html.unescape(pages[-5].text),
-        ),
+    tabs = [admin.get(f"/uploads/1?by=q&tab={tab}") for tab in (*get_args(Tab), "downloads")]
+    tabs += [admin.get(f"/studies/test?people=simulated&by=q&tab={tab}") for tab in get_args(Tab)]
+    linked = re.findall(
+        r'(?:src|href)="(/uploads/1/(?:charts/[^"]+svg|report|scoring)[^"]+)"',
+        html.unescape("".join(tab.text for tab in tabs)),
     )
+    assert len(set(linked)) >= 8
+    pages += [*tabs, *map(admin.get, set(linked))]
     assert len(pages) > 25
     for page in pages:
         inert = re.sub(r"<!--.*?-->|^[#*] .*", "", page.text, flags=re.MULTILINE)

@@ -101,7 +101,7 @@ def test_what_would_be_ignored_is_named(monkeypatch, capsys):
     assert ignored_settings() == []
     monkeypatch.setenv("QALIBRATE_DATABSE_URL", SECRET)
     with pytest.raises(SystemExit):
-        main(["--version"])
+        main(["account", "--help"])
     assert capsys.readouterr().err == (
         "Warning: QALIBRATE_DATABSE_URL is not a setting and is ignored; "
         "did you mean QALIBRATE_DATABASE_URL?\n"

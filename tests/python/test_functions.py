@@ -18,7 +18,7 @@ from app.cli.main import cli
 from app.cli.mapping_flags import PARTS
 
 ROOT = Path(__file__).parents[2]
-NEED_A_DATABASE = {"serve", "worker", "simulate", "backup", "restore", "study", "account"}
+NEED_A_DATABASE = {"serve", "worker", "doctor", "simulate", "backup", "restore", "study", "account"}
 FIVE = {"instrument": "eq-5d-5l"}
 
 

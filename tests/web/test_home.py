@@ -145,12 +145,15 @@ def test_deleting_leaves_no_row_and_touches_no_other_study(admin, client, add_st
     admin.submit(f"{MANAGE}/archive", do="archive")
     assert "Nothing was deleted" in admin.submit(f"{MANAGE}/delete", confirm="tset").text
     assert "was deleted" in admin.submit(f"{MANAGE}/delete", confirm="test").text
-    assert every_row(database) == before
+    deleted = every_row(database)
+    # The ledger keeps a hash of what was deleted, so that no restore brings it back.
+    assert [row.kind for row in deleted["removals"] if row not in before["removals"]] == ["study"]
+    assert deleted == before | {"removals": deleted["removals"]}
     with database.read() as transaction:
         assert audit.latest(transaction, 1)[0][3:5] == ("delete", "test")
     assert client.get("/s/test").status_code == 404
     assert at_the_door.screen.submit(unsent).status == 404
-    assert every_row(database) == before
+    assert every_row(database) == deleted
 
 
 def test_a_first_wave_outlasts_its_follow_up(admin, database):

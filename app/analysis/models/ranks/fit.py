@@ -121,7 +121,8 @@ def _estimate(rankings: Rankings, weights: Floats | None, prior_sd: float) -> Es
     fit_ranks(rankings.select(~rankings.drop_down), weights)  # if these are at fault, their error says how
     raise TooLittleData(
         "The Drop-Down answers and the other rankings could not be fitted together, though the rankings can "
-        "be fitted alone. Leave out the Drop-Down answers: in a study, use the condition task!=0."
+        "be fitted alone. Leave out the Drop-Down answers: download a study's rankings task by task, and fit "
+        "that file with the condition task!=0."
     )
 
 
