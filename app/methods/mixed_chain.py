@@ -19,7 +19,8 @@ from app.methods.mixed_weighting import SLOPE_SD
 from app.methods.vectors import aligned_copy
 
 _ACCEPTANCE = 0.8
-_LEAPS, _LATENT_LEAPS = 14, 40  # the overall scale of plain pairs is loose, and needs longer moves
+# The SDs between people need long moves, and the loose overall scale of plain pairs longer ones.
+_LEAPS, _LATENT_LEAPS = 30, 40
 _WARMING_LEAPS = 10
 # The step is kept short by the number of people. The few parameters that all share could bear a longer one,
 # and a smaller mass gives them that.
