@@ -25,10 +25,11 @@ from app.store import participants, studies
 from app.survey.context import Json
 from app.tables.writers import Format
 from app.web import api_mappings
+from app.web.addresses import public_address
 from app.web.installation import Site
 from app.web.problems import API
 from app.web.rendering import render
-from app.web.staff.access import Staff, may_see, public_address, signed_in, visible_sets, visible_uploads
+from app.web.staff.access import Staff, may_see, signed_in, visible_sets, visible_uploads
 from app.web.staff.anchoring import anchor_results
 from app.web.staff.results import fitted, study_results
 from app.web.staff.showing import ResultPage, download_response

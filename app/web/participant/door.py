@@ -16,11 +16,11 @@ from app.store.database import Transaction
 from app.store.studies import Version
 from app.survey.languages import best_language
 from app.survey.outcome import Status
+from app.web.addresses import public_address
 from app.web.installation import Site
 from app.web.participant.batching import reading
 from app.web.participant.pages import address, leave, notice_page, show_page, task_page
 from app.web.participant.remembering import remembered_token
-from app.web.participant.wave_offers import site_address
 from app.web.participant.waves import follow_up_door
 from app.web.rendering import redirect, render
 
@@ -90,7 +90,7 @@ def _door(request: Request, site: Site, slug: str, cookie: str | None) -> Respon
             studies.facts(transaction, version.study_id),
             {"language": best_language(version.study.languages, wish)},
         )
-        link = f"{site_address(request, site)}/s/{slug}"
+        link = f"{public_address(request, site)}/s/{slug}"
         known = find_visit(transaction, slug, cookie) if cookie else None
         try:
             token, kept = admit(site.key, version, request.url.query, facts.panel_secret, link)

@@ -14,8 +14,8 @@ from app.store.database import Transaction
 from app.survey.dates import in_words
 from app.survey.outcome import Status
 from app.survey.study import Ending
+from app.web.addresses import public_address
 from app.web.installation import Installation
-from app.web.rendering import root
 
 
 class Offer(NamedTuple):
@@ -32,10 +32,6 @@ class WavesAhead(NamedTuple):
     """Ours say that there is nothing more to do."""
 
 
-def site_address(request: Request, site: Installation) -> str:
-    return site.settings.public_url or f"{request.url.scheme}://{request.url.netloc}{root(request)}"
-
-
 def _in_words(moment: datetime, zone: str, language: str) -> str:
     local = moment.astimezone(ZoneInfo(zone))
     return f"{in_words(local.date().isoformat(), language)} ({local:%H:%M %Z})"
@@ -49,7 +45,7 @@ def offer(
     opens += timedelta(seconds=59)
     # The wave's own dates can only narrow a person's window.
     moments = max(opens, dates.opens_at or opens), min(closes, dates.closes_at or closes)
-    link = site_address(request, site) + invitation.address(site.key)
+    link = public_address(request, site) + invitation.address(site.key)
     return Offer(invitation.standing, link, *(_in_words(one, dates.time_zone, language) for one in moments))
 
 

@@ -15,9 +15,10 @@ from app.store.database import Transaction
 from app.store.studies import Version
 from app.survey.context import Json
 from app.survey.languages import best_language
+from app.web.addresses import public_address
 from app.web.installation import Installation
 from app.web.participant.pages import address, notice_page, show_page, task_page
-from app.web.participant.wave_offers import offer, site_address
+from app.web.participant.wave_offers import offer
 from app.web.rendering import redirect
 
 
@@ -30,7 +31,7 @@ def _identify(
     if wave.study.recruitment.access != "panel":
         return None, {}
     secret = studies.facts(transaction, wave.study_id).panel_secret
-    link = f"{site_address(request, site)}/s/{wave.study.slug}"
+    link = f"{public_address(request, site)}/s/{wave.study.slug}"
     _, kept = admit(site.key, wave, request.url.query, secret, link)
     if "panel_id" not in kept:
         return None, {}

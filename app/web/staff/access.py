@@ -22,6 +22,7 @@ from app.store.saved_sets import SavedSet
 from app.store.studies import Version
 from app.store.uploads import Upload
 from app.tables.source import Source
+from app.web.addresses import public_address as public_address  # released under this path
 from app.web.installation import Installation, Site, installation_of
 from app.web.problems import is_api
 from app.web.rendering import render, root
@@ -196,10 +197,6 @@ def _checked_form(request: Request, site: Site, account: Staff, form: OpenForm) 
 
 
 Posted = Annotated[Submission, Depends(_checked_form)]
-
-
-def public_address(request: Request, site: Installation) -> str:
-    return site.settings.public_url or f"{request.url.scheme}://{request.url.netloc}{root(request)}"
 
 
 def log_export(site: Installation, account: Account, subject: str, detail: str) -> None:

@@ -24,13 +24,13 @@ from app.survey.study import Study, without_unfitting_reference
 from app.survey.tasks import TASK_TYPES
 from app.tables.documents import validated
 from app.tables.instruments import read_instrument
+from app.web.addresses import as_reached
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
 from app.web.staff import model_forms
 from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, admin_only, page
 from app.web.staff.builder.logo import logo_address
 from app.web.staff.builder.meanings import ask_meanings
-from app.web.staff.builder.publishing import as_reached
 
 router = APIRouter(prefix="/studies/{slug}/edit")
 

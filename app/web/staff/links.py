@@ -14,9 +14,10 @@ from app.store.studies import Version
 from app.survey.staff_numbers import typed_count
 from app.tables.sheet import Sheet
 from app.tables.writers import chunks
+from app.web.addresses import public_address
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
-from app.web.staff.access import Editor, GrantedStudy, Posted, log_export, page, public_address
+from app.web.staff.access import Editor, GrantedStudy, Posted, log_export, page
 from app.web.staff.files import attachment
 
 router = APIRouter(prefix="/studies/{slug}/links")

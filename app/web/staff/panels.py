@@ -13,10 +13,11 @@ from app.survey.context import Json
 from app.survey.recruitment import Recruitment
 from app.survey.signatures import LABELS, PRESETS, Signature
 from app.tables.documents import validated
+from app.web.addresses import public_address
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
 from app.web.staff import reconciliation
-from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, page, public_address
+from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, page
 
 router = APIRouter(prefix="/studies/{slug}")
 router.include_router(reconciliation.router)

@@ -14,9 +14,9 @@ from app.errors import InputError
 from app.fieldwork import throttle
 from app.fieldwork.single_sign_on import Identity, account_of
 from app.fieldwork.tokens import is_signed, new_token, sign
+from app.web.addresses import public_address
 from app.web.installation import Installation, Site
 from app.web.rendering import render, root
-from app.web.staff.access import public_address
 from app.web.staff.entering import finish_sign_in
 
 PATH, COOKIE, LIFE_SECONDS = "/sign-in/sso", "qalibrate_sso", 600

@@ -12,9 +12,10 @@ from app.fieldwork.tokens import token_hash
 from app.store import accounts, audit, editors, identities, studies
 from app.store.accounts import Account
 from app.store.schema import now
+from app.web.addresses import public_address
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
-from app.web.staff.access import COOKIE, Admin, Posted, Staff, Submission, page, public_address
+from app.web.staff.access import COOKIE, Admin, Posted, Staff, Submission, page
 from app.web.staff.audit import audit_log as audit_log  # its released place
 
 router = APIRouter()

@@ -13,6 +13,7 @@ from app.store import participants, test_links
 from app.store.participants import Cohort
 from app.tables.table import Table
 from app.tables.writers import Format, chunks
+from app.web.addresses import public_address
 from app.web.installation import Site
 from app.web.rendering import redirect
 from app.web.staff.access import (
@@ -22,7 +23,6 @@ from app.web.staff.access import (
     Posted,
     log_export,
     page,
-    public_address,
 )
 from app.web.staff.files import attachment
 

@@ -22,6 +22,7 @@ from app.survey.wave_steps import with_needed
 from app.tables.documents import validated
 from app.tables.sheet import Sheet
 from app.tables.writers import chunks
+from app.web.addresses import public_address
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
 from app.web.staff.access import (
@@ -33,7 +34,6 @@ from app.web.staff.access import (
     log_export,
     may_see,
     page,
-    public_address,
 )
 from app.web.staff.files import attachment
 

@@ -11,7 +11,6 @@ from app.fieldwork import drafts, meanings
 from app.fieldwork.editing import MOVES, Conflict, clone, publish, set_state
 from app.fieldwork.launch import launch_check
 from app.fieldwork.publishing import combine, combined, publish_copy, restore
-from app.settings import Settings
 from app.store import drafts as stored_drafts
 from app.store import studies
 from app.store.database import Transaction
@@ -20,9 +19,10 @@ from app.survey.differences import changes_in_words, in_words
 from app.survey.naming import link_name_from
 from app.survey.study import Study
 from app.tables.documents import validated
+from app.web.addresses import as_reached
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
-from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, admin_only, page, public_address
+from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, admin_only, page
 from app.web.staff.builder.fault_links import fault_links
 from app.web.staff.builder.meanings import posted_meanings
 from app.web.staff.builder.oversights import oversights
@@ -31,11 +31,6 @@ from app.web.staff.design_offers import design_offers
 router = APIRouter(prefix="/studies/{slug}")
 
 VERSIONS_A_PAGE = 20
-
-
-def as_reached(request: Request, site: Installation) -> Settings:
-    """Without a public URL, the launch check judges the address that the admin is using."""
-    return site.settings.model_copy(update={"public_url": public_address(request, site)})
 
 
 def _status(error: InputError | None) -> int:
