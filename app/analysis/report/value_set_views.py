@@ -209,6 +209,14 @@ def state_section(value_set: ValueSet, reported: States | None = None) -> Sectio
     )
 
 
+def state_sections(value_set: ValueSet, reported: States | None = None) -> list[Section]:
+    """The overview has room for one chart, so any further one gets a section of its own."""
+    whole = state_section(value_set, reported)
+    further = [block for block in whole.blocks if isinstance(block, Chart)][1:]
+    first = Section(whole.title, [block for block in whole.blocks if block not in further], tab="overview")
+    return [first, Section("Spread of values", further, tab="models")] if further else [first]
+
+
 def disorder_warnings(value_set: ValueSet) -> list[str]:
     if not (levels := value_set.disordered()):
         return []

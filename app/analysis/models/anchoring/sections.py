@@ -4,10 +4,9 @@ from app.analysis.models.anchoring.charts import position_chart, verdict_chart
 from app.analysis.models.anchoring.fit import AnchorFit
 from app.analysis.models.dead.views import verdict_grid
 from app.analysis.models.ranks import ranges
-from app.analysis.models.ranks.states import state_sections
 from app.analysis.report.fit_checks import fit_check_blocks
 from app.analysis.report.result import Block, Facts, Grid, Prose, Section, between, fixed
-from app.analysis.report.value_set_views import coefficient_grid, variants_grid
+from app.analysis.report.value_set_views import coefficient_grid, state_sections, variants_grid
 from app.analysis.sample.size import left_out_facts
 
 _TITLES = {

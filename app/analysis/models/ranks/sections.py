@@ -4,14 +4,10 @@ from app.analysis.models.dead.views import verdict_section
 from app.analysis.models.ranks import ranges
 from app.analysis.models.ranks.cautions import ASPECTS
 from app.analysis.models.ranks.fit import RanksFit
-from app.analysis.models.ranks.states import state_sections
 from app.analysis.report.fit_checks import fit_check_blocks
 from app.analysis.report.precision import precision_sections
 from app.analysis.report.result import Facts, Grid, Prose, Section, fixed, share
-from app.analysis.report.value_set_views import (
-    coefficient_grid,
-    decrement_chart,
-)
+from app.analysis.report.value_set_views import coefficient_grid, decrement_chart, state_sections
 from app.analysis.sample.size import left_out_facts
 from app.analysis.sample.subgroups import subgroup_sections
 

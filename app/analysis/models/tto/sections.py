@@ -13,7 +13,6 @@ from app.analysis.report.fit_checks import fit_check_blocks
 from app.analysis.report.precision import precision_sections
 from app.analysis.report.result import (
     Block,
-    Chart,
     Facts,
     Grid,
     LazyBlocks,
@@ -25,7 +24,7 @@ from app.analysis.report.result import (
     people,
     share,
 )
-from app.analysis.report.value_set_views import coefficient_grid, decrement_chart, state_section
+from app.analysis.report.value_set_views import coefficient_grid, decrement_chart, state_sections
 from app.analysis.sample.size import left_out_facts
 from app.analysis.sample.subgroups import subgroup_sections
 from app.health.instrument import state_code
@@ -178,16 +177,15 @@ def _agreement(pairs: PairChecks) -> list[Block]:
 
 
 def sections(fit: TtoFit) -> list[Section]:
-    states = state_section(fit.value_set)
-    further = [block for block in states.blocks if isinstance(block, Chart)][1:]  # an overview has one
+    states, spread = state_sections(fit.value_set)
     found = [
         _summary(fit),
         *subgroup_sections(fit.subgroups),
-        replace(states, blocks=[block for block in states.blocks if block not in further], tab="overview"),
+        states,
         *fit.answers.sample.sections,
         _distribution(fit),
         _means(fit),
-        Section("Spread of the set's values", further, tab="answers"),
+        replace(spread, title="Spread of the set's values", tab="answers"),
         _habits(fit),
         *precision_sections(fit.value_set, fit.estimate.people),
     ]
