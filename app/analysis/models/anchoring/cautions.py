@@ -3,18 +3,12 @@
 from collections.abc import Iterator
 
 from app.analysis.models.anchoring.fit import AnchorFit
+from app.analysis.models.anchoring.latent import latent_error_warnings
 from app.analysis.models.ranks import ranges
 from app.analysis.report.carrying import POPULATION
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.value_set_views import disorder_warnings
-from app.health.value_set import ValueSet
 
-LATENT_ERRORS = Topic("latent-errors", Weight.DOUBTFUL)
-"""A latent set gives the order and spacing of states, but not where dead lies. This one came without draws,
-the repeated estimates that show how uncertain its coefficients are together. The anchored intervals therefore
-carry that uncertainty roughly or not at all.
-
-Give the latent set's draws too, or say beside the intervals what they leave out."""
 LOST_RESAMPLES = Topic("lost-resamples", Weight.MISLEADING)
 """The intervals come from repeating the anchoring on resamples of the answers, and some resamples gave no
 position of dead. Those are the extreme ones, so the intervals are too narrow.
@@ -53,19 +47,6 @@ def _range_warnings(fit: AnchorFit) -> Iterator[str]:
     if fit.latent.draws is not None or fit.latent.se is not None:
         yield UNUSED_DRAWS.warning(
             "The latent set's errors and draws were not used, since it rests on a prior. Use the range."
-        )
-
-
-def latent_error_warnings(latent: ValueSet) -> Iterator[str]:
-    if latent.draws is None and latent.se is not None:
-        yield LATENT_ERRORS.warning(
-            "The latent set has errors but no draws, so its coefficients are taken as independent. "
-            "Give its draws too, if you have them."
-        )
-    elif latent.draws is None:
-        yield LATENT_ERRORS.warning(
-            "The latent set has no errors or draws, so the intervals carry only the anchor's uncertainty. "
-            "Give its draws, or say so beside the intervals."
         )
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from app.analysis.models.anchoring.latent import check_additive
 from app.errors import InputError, TooLittleData
 from app.health.distribution import Distribution
 from app.health.states import Floats, States, sum_terms
@@ -188,8 +189,7 @@ def fit_anchor(
 
     A set from Drop-Down answers alone needs none: they follow from its coefficients, and replace intervals.
     """
-    if not latent.additive:
-        raise InputError(f"'{latent.name}' has terms beyond its levels, so it cannot be anchored again")
+    check_additive(latent)
     instrument = latent.instrument
     answers, excluded = read_dead(table, instrument)
     anchors, verdicts = _anchors(answers, options)

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
-from app.analysis.entry import DRAWS, VALUE_SET, Command, Method, ValueSetInput
+from app.analysis.entry import DRAWS, VALUE_SET, Command, Method
 from app.analysis.models.anchoring.fit import AnchorOptions
+from app.analysis.models.anchoring.latent import LATENT
 from app.analysis.models.anchoring.views import anchor_result
 from app.analysis.report.result import Result
 from app.health.instrument import Instrument
@@ -34,11 +35,7 @@ ANCHOR = Method(
     steps=(),
     slots=lambda instrument: ranks.DEAD_SLOTS,
     check=ranks.read_dead,
-    inputs=(
-        ValueSetInput(
-            "latent", "Latent coefficients, as parameter and estimate.", required=True, with_draws=True
-        ),
-    ),
+    inputs=(LATENT,),
     command=Command(
         summary="Put latent coefficients on the QALY scale, with dead's position from another sample.",
         group=None,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from app.analysis.models.anchoring.cautions import anchor_assumptions, anchor_warnings
 from app.analysis.models.anchoring.fit import AnchorFit, AnchorOptions, fit_anchor
+from app.analysis.models.anchoring.latent import intervals_text
 from app.analysis.models.anchoring.sections import anchor_sections
 from app.analysis.models.ranks import ranges
 from app.analysis.report.fit_checks import fit_check_json
@@ -69,13 +70,7 @@ def _methods_text(fit: AnchorFit) -> str:
         return text + ranges.METHODS_TEXT
     if fit.value_set.draws is None:
         return text
-    text += (
-        f" Intervals are 95% percentile intervals from {len(fit.value_set.draws):,} resamples of the "
-        "anchoring sample"
-    )
-    if fit.latent.se is not None or fit.latent.draws is not None:
-        text += ", each with its own draw of the latent set"
-    return text + "."
+    return text + intervals_text(fit.latent, len(fit.value_set.draws), "the anchoring sample")
 
 
 VIEWS: Views[AnchorFit] = Views(

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.analysis.models.anchoring.cautions import LOST_RESAMPLES, latent_error_warnings
+from app.analysis.models.anchoring.cautions import LOST_RESAMPLES
+from app.analysis.models.anchoring.latent import latent_error_warnings
 from app.analysis.models.tto_anchoring.fit import TtoAnchorFit
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import fixed

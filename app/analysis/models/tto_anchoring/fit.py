@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from app.analysis.models.anchoring.latent import check_additive
 from app.analysis.sample.weighting import Sample, SampleOptions
 from app.errors import InputError, TooLittleData
 from app.health.instrument import state_code
@@ -110,8 +111,7 @@ def _floor(values: Values) -> float:
 
 
 def _latents(latent: ValueSet, options: TtoAnchorOptions) -> Floats:
-    if not latent.additive:
-        raise InputError(f"'{latent.name}' has terms beyond its levels, so it cannot be anchored again")
+    check_additive(latent)
     if rests_on_prior(latent):
         raise InputError(
             f"'{latent.name}' is from Drop-Down answers alone, which leave a step open. Use a set from pairs."

@@ -1,6 +1,7 @@
 """The entry of the EQ-5D-Y way: time trade-off values are its table, and the latent set a further input."""
 
-from app.analysis.entry import DRAWS, VALUE_SET, Command, Method, ValueSetInput
+from app.analysis.entry import DRAWS, VALUE_SET, Command, Method
+from app.analysis.models.anchoring.latent import LATENT
 from app.analysis.models.tto_anchoring.fit import TtoAnchorOptions, fit_tto_anchor
 from app.analysis.models.tto_anchoring.views import VIEWS
 from app.analysis.report.result import Result
@@ -23,11 +24,7 @@ TTO_ANCHOR = Method(
     steps=(),
     slots=lambda instrument: tto.SLOTS,
     check=tto.read_values,
-    inputs=(
-        ValueSetInput(
-            "latent", "Latent coefficients, as parameter and estimate.", required=True, with_draws=True
-        ),
-    ),
+    inputs=(LATENT,),
     command=Command(
         summary="Anchor latent coefficients on a few states' time trade-off values, as for the EQ-5D-Y.",
         outputs=(VALUE_SET, DRAWS),

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from app.analysis.models.anchoring.latent import intervals_text
 from app.analysis.models.tto_anchoring.cautions import tto_anchor_assumptions, tto_anchor_warnings
 from app.analysis.models.tto_anchoring.fit import TtoAnchorFit
 from app.analysis.models.tto_anchoring.sections import latent_values, mean_error, span, tto_anchor_sections
@@ -81,13 +82,8 @@ def _methods_text(fit: TtoAnchorFit) -> str:
     if fit.options.keep_flagged:
         text += " Values that people flagged were kept."
     text += "".join(f" {label} ({count})." for label, count in left_out_facts(fit.excluded))
-    text += (
-        f"{fit.sample.methods} Intervals are 95% percentile intervals from {np.isfinite(slope[1:]).sum():,} "
-        f"resamples of the {len(fit.sample.weights):,} people who traded time"
-    )
-    if fit.latent.se is not None or fit.latent.draws is not None:
-        text += ", each with its own draw of the latent set"
-    return text + "."
+    traders = f"the {len(fit.sample.weights):,} people who traded time"
+    return text + fit.sample.methods + intervals_text(fit.latent, int(np.isfinite(slope[1:]).sum()), traders)
 
 
 VIEWS: Views[TtoAnchorFit] = Views(
