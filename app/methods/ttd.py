@@ -174,6 +174,10 @@ class Model:
             self.fit, self.gradient(self.data.days, self.data.progressed), self.data.cluster
         )
 
+    @property
+    def se(self) -> Floats:
+        return np.sqrt(np.diag(self.covariance))
+
     def values(self, days: Floats, progressed: Floats | None = None) -> Floats:
         return self.form.columns(days, progressed) @ self.fit.coefficients
 

@@ -2,8 +2,6 @@
 
 from dataclasses import asdict
 
-import numpy as np
-
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import Block, Facts, Grid, Prose, Section, between, fixed, share
 from app.analysis.trials.ttd.censoring import Censoring
@@ -59,7 +57,7 @@ def censoring_json(censoring: Censoring) -> Json:
     def coefficients(model: Model | None) -> Json | None:
         if model is None:
             return None
-        return {"terms": model.names, "coefficients": model.estimates, "se": _errors(model)}
+        return {"terms": model.names, "coefficients": model.estimates, "se": model.se}
 
     return {
         "patients": censoring.data.patients,
@@ -91,10 +89,6 @@ def censoring_section(fit: TtdFit) -> Section:
     return Section("Censoring", blocks, printed=bool(censoring.patients), tab="quality")
 
 
-def _errors(model: Model) -> list[float]:
-    return list(np.sqrt(np.diag(model.covariance)).tolist())
-
-
 def _gap_grid(censoring: Censoring) -> Grid:
     rows = [
         (
@@ -118,7 +112,7 @@ def _coefficient_grid(models: dict[str, Model]) -> Grid:
     columns = [
         {
             term: f"{estimate:#.5g} ({se:#.3g})"
-            for term, estimate, se in zip(model.names, model.estimates, _errors(model), strict=True)
+            for term, estimate, se in zip(model.names, model.estimates, model.se, strict=True)
         }
         for model in models.values()
     ]

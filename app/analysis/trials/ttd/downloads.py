@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import astuple
 
-import numpy as np
-
 from app.analysis.report.result import Download
 from app.analysis.trials.ttd.fit import TtdFit
 from app.analysis.trials.ttd.json_view import model_json
@@ -51,10 +49,9 @@ def _coefficients_sheet(fit: TtdFit) -> Sheet:
 
     def rows() -> Iterator[list[object]]:
         for scenario_name, name, model in models:
-            errors = np.sqrt(np.diag(model.covariance))
             padding = [None] * (most_terms - len(model.names))
             for index, term in enumerate(model.names):
-                estimate = [float(model.estimates[index]), float(errors[index])]
+                estimate = [float(model.estimates[index]), float(model.se[index])]
                 yield [scenario_name, name, term, *estimate, *model.covariance[index].tolist(), *padding]
 
     covariances = [f"covariance_{number}" for number in range(1, most_terms + 1)]

@@ -2,8 +2,6 @@
 
 from dataclasses import asdict
 
-import numpy as np
-
 from app.analysis.report.result import provenance
 from app.analysis.trials.survival.qaly_views import qalys_json
 from app.analysis.trials.ttd.censoring_views import censoring_json
@@ -22,7 +20,7 @@ def model_json(scenario: ScenarioFit, name: ModelName) -> Json:
         "converged": True,
         "terms": model.names,
         "coefficients": model.estimates,
-        "se": np.sqrt(np.diag(model.covariance)),
+        "se": model.se,
         "covariance": model.covariance,
         "correlation": model.fit.correlation,
         "observations": len(model.data.days),

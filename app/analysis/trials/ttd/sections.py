@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
 from app.analysis.report.result import Facts, Grid, Section, between, fixed, share
 from app.analysis.trials.survival.qaly_views import qalys_section
 from app.analysis.trials.ttd.censoring_views import censoring_section
@@ -106,10 +104,9 @@ def _comparison_grid(fit: TtdFit, scenario_name: Scenario) -> Grid:
 def _coefficient_grid(scenario: ScenarioFit) -> Grid:
     rows = []
     for name, model in scenario.models.items():
-        errors = np.sqrt(np.diag(model.covariance))
         for index, term in enumerate(model.names):
             label = MODELS[name] if index == 0 else ""
-            rows.append((label, term, f"{model.estimates[index]:#.5g}", f"{errors[index]:#.3g}"))
+            rows.append((label, term, f"{model.estimates[index]:#.5g}", f"{model.se[index]:#.3g}"))
     note = "TTD is in days. The covariances are among the downloads."
     return Grid(
         "Estimates with robust errors", ("Model", "Term", "Estimate", "SE"), rows, note, text_columns=2
