@@ -4,17 +4,12 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from app.analysis.report.cautions import by_weight, where_explained
-from app.analysis.report.result import Block, Facts, Grid, Prose, Result, Section
+from app.analysis.report.result import Block, Facts, Grid, Prose, Result
 
 # No text colour is set, so that light and dark themes both keep their contrast.
 _WARNING = "border-left:4px solid #d55e00;background:rgba(213,94,0,.12);padding:.4em .8em;margin:.4em 0"
 _LEFT = "padding:.2em .6em;text-align:left"
 _RIGHT = "padding:.2em .6em;text-align:right;font-variant-numeric:tabular-nums;white-space:nowrap"
-
-
-def _summary(result: Result) -> list[Section]:
-    """The sections that the command prints."""
-    return [section for place, section in enumerate(result.sections) if section.printed or place == 0]
 
 
 def _row(grid: Grid, cells: Sequence[str], tag: str) -> str:
@@ -50,10 +45,9 @@ def as_html(result: Result) -> str:
     if result.warnings:
         parts.append(f"<p><small>{escape(where_explained(result.warnings))}</small></p>")
     parts += [f"<p><b>Assumption:</b> {escape(one)}</p>" for one in result.assumptions]
-    summary = _summary(result)
     for section in result.sections:
         body = "".join(map(_block_html, section.blocks))
-        if any(section is shown for shown in summary):
+        if any(section is shown for shown in result.summary):
             parts.append(body)
         elif body:
             parts.append(f"<details><summary>{escape(section.title)}</summary>{body}</details>")
@@ -86,7 +80,5 @@ def as_text(result: Result) -> str:
     if result.warnings:
         lines.append(where_explained(result.warnings))
     lines += [f"Assumption: {one}" for one in result.assumptions]
-    lines += [
-        line for section in _summary(result) for block in section.blocks for line in _block_lines(block)
-    ]
+    lines += [line for section in result.summary for block in section.blocks for line in _block_lines(block)]
     return "\n".join(lines)

@@ -97,7 +97,7 @@ def report(
         print(json.dumps(result.json(), indent=2))
     else:
         print(result.title)
-        for block in (b for n, s in enumerate(result.sections) if s.printed or not n for b in s.blocks):
+        for block in (block for section in result.summary for block in section.blocks):
             if isinstance(block, Grid):
                 print_grid(block)
             elif isinstance(block, Facts):

@@ -180,6 +180,11 @@ class Result:
             caveat=caveat,
         )
 
+    @property
+    def summary(self) -> list[Section]:
+        """The sections that a command prints."""
+        return [section for place, section in enumerate(self.sections) if section.printed or place == 0]
+
     def charts(self) -> Iterator[Chart]:
         return (block for section in self.sections for block in section.blocks if isinstance(block, Chart))
 
