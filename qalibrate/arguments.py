@@ -1,7 +1,7 @@
 """What the functions take, and how it becomes what the analyses take."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeAlias
 
@@ -12,7 +12,6 @@ from app.health import value_set as health
 from app.health.instrument import Instrument
 from app.tables.documents import load_instrument
 from app.tables.frames import frame_table
-from app.tables.sheet import check_writable
 from app.tables.table import Table
 from qalibrate.results import Result, ValueSet
 
@@ -47,13 +46,3 @@ def as_value_set(given: object, name: str) -> health.ValueSet | Table | Path | s
 
 def as_instrument(given: InstrumentLike) -> Instrument:
     return given if isinstance(given, Instrument) else load_instrument(os.fspath(given))
-
-
-def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[object]) -> None:
-    """Before the work starts, so that none is wasted and no input is overwritten."""
-    sources = [Path(one).expanduser() for one in inputs if isinstance(one, str | os.PathLike)]
-    for output in filter(None, outputs):
-        target = Path(output).expanduser()
-        if target.is_file() and any(source.exists() and target.samefile(source) for source in sources):
-            raise InputError(f"{output}: is the file that is being read; choose another name")
-        check_writable(target)

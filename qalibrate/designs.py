@@ -7,6 +7,7 @@ from typing import Any
 from app.analysis.report.result import Result, plain
 from app.analysis.tools import design_report as reporting
 from app.analysis.tools.design_sources import as_argument, load_design, load_priors
+from app.analysis.tools.output_files import check_outputs
 from app.errors import InputError
 from app.health.value_set import ValueSet
 from app.methods.design import Kind
@@ -23,7 +24,6 @@ from qalibrate.arguments import (
     as_instrument,
     as_table,
     as_value_set,
-    check_outputs,
 )
 from qalibrate.results import DesignResult
 
@@ -70,7 +70,7 @@ def _generate(
     described, source = as_instrument(instrument), _priors(priors)
     beliefs = load_priors(source, described, kind != "pairs")
     settings.check(described, kind)
-    check_outputs([output], [priors])
+    check_outputs([output], [instrument, priors])
     design = search(described, kind, beliefs, settings, lambda share, message: None)
     result = reporting.design_report(design, beliefs, options)
     named = source.name if isinstance(source, ValueSet | Table) else source and str(source)
@@ -179,7 +179,7 @@ def design_import(
     `ignore` names attributes to leave out, such as a cost.
     """
     described = as_instrument(instrument)
-    check_outputs([output], [data, priors])
+    check_outputs([output], [data, instrument, priors])
     coding = _entries(columns, "columns"), _words(levels or ()), _entries(years, "years")
     notes: list[str] = []
     ignored = [name.strip() for name in ignore.split(",")] if isinstance(ignore, str) else ignore or ()

@@ -10,10 +10,11 @@ from app.analysis.entry import MAIN_TABLE, Method, ValueSetInput
 from app.analysis.methods import METHODS
 from app.analysis.report.result import plain
 from app.analysis.run import analyse, input_names, mapping_of, read_rows
+from app.analysis.tools.output_files import check_outputs
 from app.tables.frames import FIRST_ROW
 from app.tables.mapping.saved import check_mapping_path, save_mapping
 from app.tables.table import Table
-from qalibrate.arguments import Conditions, Data, as_instrument, as_table, as_value_set, check_outputs
+from qalibrate.arguments import Conditions, Data, as_instrument, as_table, as_value_set
 from qalibrate.mappings import answers_as_keywords, as_mapping
 from qalibrate.results import Result, ScoreResult
 
@@ -44,7 +45,7 @@ def run(name: str, /, data: Data, **keywords: Any) -> Result:
     listed = [
         one for value in given.values() for one in (value if isinstance(value, list | tuple) else [value])
     ]
-    check_outputs(outputs.values(), listed)
+    check_outputs(outputs.values(), [*listed, keywords.get("instrument"), keywords.get("mapping")])
     inputs = {one: _input(method, one, value) for one, value in given.items() if value is not None}
     instrument = keywords.pop("instrument", None)
     instrument = instrument and as_instrument(instrument)

@@ -10,6 +10,7 @@ import pandas as pd
 from app.analysis import run as analyses
 from app.analysis.tools import compare as comparing
 from app.analysis.tools.examples.catalogue import example_sheet, save_example
+from app.analysis.tools.output_files import check_outputs
 from app.health.library import published_names
 from app.tables.documents import validated
 from app.tables.frames import sheet_frame
@@ -22,7 +23,6 @@ from qalibrate.arguments import (
     SetLike,
     as_instrument,
     as_value_set,
-    check_outputs,
 )
 from qalibrate.mappings import MappingLike
 from qalibrate.registry import run

@@ -17,11 +17,11 @@ from app.analysis.report.cautions import by_weight, where_explained
 from app.analysis.report.result import Facts, Grid, Prose, Result
 from app.analysis.run import load_value_set as load_value_set
 from app.analysis.run import read_rows as read_rows
+from app.analysis.tools import output_files
 from app.cli.setup_errors import check_data_folder, database_problem
 from app.errors import InputError
 from app.methods.progress import COMPILING, when_compiling
 from app.settings import Settings
-from app.tables.sheet import check_writable
 from app.tables.writers import save_sheet
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def save_download(result: Result, name: str, path: Path | None) -> None:
         return
     if name not in result.downloads:
         raise InputError(f"{path}: this analysis gives no {name.replace('-', ' ')}")
-    save_sheet(path, result.downloads[name].sheet)
+    save_sheet(path.expanduser(), result.downloads[name].sheet)
 
 
 def report(
@@ -121,11 +121,8 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
 
 
 def check_outputs(source: Path, *outputs: Path | None) -> None:
-    """Before the work starts, so that none is wasted and no input is overwritten."""
-    for output in filter(None, outputs):
-        if output.is_file() and source.exists() and output.samefile(source):
-            raise InputError(f"{output}: is the file that is being read; choose another name")
-        check_writable(output)
+    """For a command that reads one file."""
+    output_files.check_outputs(outputs, [source])
 
 
 @contextmanager

@@ -9,7 +9,8 @@ import typer
 from app.analysis.report.result import Result
 from app.analysis.tools.design_report import ReportOptions, design_report, state_design_report
 from app.analysis.tools.design_sources import as_flag, load_design, load_priors
-from app.cli.common import AsJson, File, InstrumentName, Seed, check_outputs, progress_bar, report, warn
+from app.analysis.tools.output_files import check_outputs
+from app.cli.common import AsJson, File, InstrumentName, Seed, progress_bar, report, warn
 from app.errors import InputError
 from app.health.instrument import Instrument, state_code
 from app.methods.design import Design, Kind
@@ -62,10 +63,10 @@ def _generator(kind: Kind, summary: str) -> None:
         options, described = ReportOptions(sample_size=sample_size, seed=seed), load_instrument(instrument)
         beliefs = load_priors(priors, described, kind != "pairs")
         settings.check(described, kind)
-        check_outputs(Path(priors or ""), output)
+        check_outputs([output], [instrument, priors])
         with progress_bar() as progress:
             design = search(described, kind, beliefs, settings, progress)
-        save_csv(output, design_sheet(design))
+        save_csv(output.expanduser(), design_sheet(design))
         result = design_report(design, beliefs, options)
         result.data["options"] |= settings.model_dump() | {"priors": priors}
         report(result, as_json)
@@ -89,11 +90,11 @@ def generate_blocks(
     """Blocks of states for time trade-off, each with the worst state and one of the mildest."""
     settings = validated(BlockSettings, {"blocks": blocks, "tasks": tasks, "seed": seed})
     options = validated(ReportOptions, {"sample_size": sample_size, "seed": seed})
-    check_outputs(Path(instrument), output)
+    check_outputs([output], [instrument])
     design = search_blocks(load_instrument(instrument), settings)
     result = state_design_report(design, options)
     result.data["options"] |= settings.model_dump()
-    save_csv(output, design_sheet(design))
+    save_csv(output.expanduser(), design_sheet(design))
     report(result, as_json)
 
 
@@ -166,12 +167,12 @@ def import_design(
 ) -> None:
     """Convert and check a design from other software."""
     described = load_instrument(instrument)
-    check_outputs(file, output)
+    check_outputs([output], [file, instrument, priors])
     design = _read(file, described, columns, levels, years, ignore)
     if isinstance(design, Design) and not as_json:
         print(_first_task(design))
     result = _report(design, priors, ReportOptions())
-    save_csv(output, design_sheet(design))
+    save_csv(output.expanduser(), design_sheet(design))
     report(result, as_json)
 
 

@@ -16,7 +16,8 @@ from app.analysis.entry import MAIN_TABLE, Method
 from app.analysis.methods import METHODS
 from app.analysis.report.result import Result
 from app.analysis.run import analyse, input_names, mapping_of
-from app.cli.common import check_outputs, print_warnings, progress_bar, report, save_download
+from app.analysis.tools.output_files import check_outputs
+from app.cli.common import print_warnings, progress_bar, report, save_download
 from app.cli.mapping_flags import as_options, take_mapping
 from app.cli.method_flags import parameters
 from app.tables.mapping.questions import Unsettled
@@ -53,8 +54,7 @@ def _run(method: Method, values: dict[str, Any]) -> None:
     as_json = values.pop("as_json")
     outputs = {output.download: values.pop(output.flag) for output in command.outputs}
     inputs = _take_inputs(method, values)
-    for source in _paths(inputs):
-        check_outputs(source, *outputs.values())
+    check_outputs(outputs.values(), [*_paths(inputs), values.get("instrument"), values["mapping"]])
     model = method.model(values["model"] if method.further_models else None)
     mapping, mapping_path = take_mapping(values), values.pop("save_mapping")
     if mapping_path:
