@@ -1,6 +1,6 @@
 """Erasing a person from everything that is stored: when an admin asks, and when retention says so."""
 
-from app.analysis.jobs.fitting import forget_person, lock_fits
+from app.analysis.jobs.fit_erasure import forget_person, lock_fits
 from app.analysis.sources.cache import forget_everything
 from app.fieldwork import removal, retention
 from app.settings import Settings

@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from app.analysis.jobs.fitting import fit_result, has_fit, model_of, stored_posterior
+from app.analysis.jobs.stored_fits import fit_result, has_fit, model_of, stored_posterior
 from app.analysis.jobs.updating import posterior_priors
 from app.analysis.sample.arms import POOLED_ARMS
 from app.errors import InputError

@@ -7,9 +7,11 @@ from datetime import timedelta
 
 from app.analysis.jobs.chores import in_background
 from app.analysis.jobs.designing import generate_design
-from app.analysis.jobs.fitting import FIT_KINDS, fit_model, forget_erased, lock_fits
+from app.analysis.jobs.fit_erasure import forget_erased, lock_fits
+from app.analysis.jobs.fitting import fit_model
 from app.analysis.jobs.idle import IdleCompiler
 from app.analysis.jobs.outcome import Handler, Outcome
+from app.analysis.jobs.stored_fits import FIT_KINDS
 from app.analysis.jobs.updating import design_next_round
 from app.analysis.report.result import plain
 from app.errors import InputError
