@@ -1,6 +1,7 @@
 """The job after a full round: fit the arm's answers so far, and design the next from the posterior."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -27,6 +28,8 @@ from app.store.database import Database, Transaction
 from app.store.designs import StoredDesign
 from app.store.jobs import Job
 from app.store.rounds import Round
+from app.store.studies import Version
+from app.survey.choice_task import ChoiceTask
 from app.survey.context import Json
 from app.survey.study import Study
 from app.tables.choices import read_choices
@@ -94,80 +97,104 @@ def _takes_update(study: Study, job: Job, coming: Round, step_id: str, last_desi
     return stands_in and not coming.closed_at and coming.designs(study).get(step_id) == last_design
 
 
-def design_next_round(database: Database, job: Job, progress: Progress) -> Outcome:
+@dataclass(frozen=True)
+class _Update:
+    """What a job is to do, as things stood when it began."""
+
+    job: Job
+    version: Version
+    coming: Round
+    step: ChoiceTask
+    previous: StoredDesign
+    """The step's design in the round that is full."""
+
+
+def _update_of(transaction: Transaction, job: Job) -> _Update:
+    """Raises InputError if it is no longer needed."""
+    every = rounds.of_study(transaction, job.study_id or 0)
+    coming = next((one for one in every if one.id == job.parameters["round_id"]), None)
+    if coming is None:
+        raise InputError(_NOT_NEEDED)
+    version = studies.current(transaction, coming.study_id)
+    filled = next(one for one in every if (one.arm, one.number) == (coming.arm, coming.number - 1))
+    # A job that names no step is for the first.
+    steps = (one for one in version.study.updated_steps if job.parameters.get("step", one.id) == one.id)
+    if (step := next(steps, None)) is None or step.id not in filled.designs(version.study):
+        raise InputError("The step was changed or removed meanwhile, so it needs no updated design.")
+    previous = designs.design(transaction, filled.designs(version.study)[step.id])
+    if not _takes_update(version.study, job, coming, step.id, previous.id):
+        raise InputError(_NOT_NEEDED)
+    return _Update(job, version, coming, step, previous)
+
+
+def _next_design(
+    update: _Update, posterior: Posterior, people: int, progress: Progress
+) -> tuple[Design, Json]:
+    """The design, and its origin."""
     from app.methods.design_search import search
 
+    instrument, kind = update.version.study.instrument, update.step.kind
+    priors = posterior_priors(posterior)
+    settings = _settings(update.previous, kind, instrument, update.coming.number)
+    design = search(instrument, kind, priors, settings, progress)
+    made = origin(settings, priors, f"{people:,} people of arm ‘{update.coming.arm}’")
+    made["movement"] = asdict(movement(instrument, priors_of(update.previous, instrument), posterior))
+    return design, made
+
+
+def _give_to_round(transaction: Transaction, update: _Update, design_id: int) -> None:
+    """The study and the round are read again, since either may have changed during the fit."""
+    study_id, step_id = update.version.study_id, update.step.id
+    study = studies.current(transaction, study_id).study
+    coming = next((one for one in rounds.of_study(transaction, study_id) if one.id == update.coming.id), None)
+    if coming is None or not _takes_update(study, update.job, coming, step_id, update.previous.id):
+        return
+    needs_approval = study.allocation.next_design == "approve"
+    if not (needs_approval and coming.opened_at):
+        chosen = coming.designs(study) | {step_id: design_id}
+        set_designs(transaction, study, coming, chosen, opens=not needs_approval)
+
+
+def _keep_design(update: _Update, transaction: Transaction) -> Json:
+    lock_places(transaction, update.version.study_id)
+    _give_to_round(transaction, update, update.previous.id)
+    return {}
+
+
+def _store_design(update: _Update, design: Design, made: Json, transaction: Transaction) -> Json:
+    version, name = update.version, f"Updated from {made['priors']['source']}"
+    lock_places(transaction, version.study_id)
+    design_id = designs.add(transaction, version.study_id, name, design, made, update.step.id)
+    _give_to_round(transaction, update, design_id)
+    return {"address": f"/studies/{version.study.slug}/designs/{design_id}", "design_id": design_id}
+
+
+def design_next_round(database: Database, job: Job, progress: Progress) -> Outcome:
     with database.read() as transaction:
-        every = rounds.of_study(transaction, job.study_id or 0)
-        coming = next((one for one in every if one.id == job.parameters["round_id"]), None)
-        if coming is None:
-            raise InputError(_NOT_NEEDED)
-        version = studies.current(transaction, coming.study_id)
-        filled = next(one for one in every if (one.arm, one.number) == (coming.arm, coming.number - 1))
-        # A job that names no step is for the first.
-        steps = (one for one in version.study.updated_steps if job.parameters.get("step", one.id) == one.id)
-        if (step := next(steps, None)) is None or step.id not in filled.designs(version.study):
-            raise InputError("The step was changed or removed meanwhile, so it needs no updated design.")
-        previous = designs.design(transaction, filled.designs(version.study)[step.id])
-        if not _takes_update(version.study, job, coming, step.id, previous.id):
-            raise InputError(_NOT_NEEDED)
-    instrument, options, triplets = (
-        version.study.instrument,
-        _options(coming.number, job.parameters.get("retries", 0)),
-        step.kind == "triplets",
-    )
+        update = _update_of(transaction, job)
+    version, coming = update.version, update.coming
+    options = _options(coming.number, job.parameters.get("retries", 0))
+    triplets = update.step.kind == "triplets"
     selection = Selection(
         StudyData(database, version),
         METHODS["triplets" if triplets else "pairs"],
         (Filter("arm", "=", coming.arm),),
     )
-    result: Json = {}
-    output, design, made, failure = None, None, {}, ""
+    fitted = Outcome()  # a fit is kept even if no design follows from it
     try:
-        choices, excluded = read_choices(selection.table, instrument, triplets)
+        choices, excluded = read_choices(selection.table, version.study.instrument, triplets)
         posterior = sample(choices, options, lambda share, message: progress(0.6 * share, message))
         fit = describe_fit(selection, options) | {"respondents": choices.respondents, "excluded": excluded}
-        result, output = {"address": f"/fits/{job.id}", "fit": fit}, posterior.to_bytes()
+        fitted = Outcome({"address": f"/fits/{job.id}", "fit": fit}, posterior.to_bytes())
         if caveat := convergence_caveat(posterior, options):
             raise InputError(caveat)
-        priors, settings = (
-            posterior_priors(posterior),
-            _settings(previous, step.kind, instrument, coming.number),
-        )
-        design = search(
-            instrument,
-            step.kind,
-            priors,
-            settings,
+        design, made = _next_design(
+            update,
+            posterior,
+            len(choices.respondents),
             lambda share, message: progress(0.6 + 0.4 * share, message),
         )
-        made = origin(settings, priors, f"{len(choices.respondents):,} people of arm ‘{coming.arm}’")
-        made["movement"] = asdict(movement(instrument, priors_of(previous, instrument), posterior))
     except InputError as error:
-        failure = f"{error} Round {coming.number} keeps the design of round {filled.number}."
-
-    def store(transaction: Transaction) -> Json:
-        lock_places(transaction, version.study_id)
-        design_id, address = previous.id, Json()
-        if design:
-            design_id = designs.add(
-                transaction,
-                version.study_id,
-                f"Updated from {made['priors']['source']}",
-                design,
-                made,
-                step.id,
-            )
-            address = {"address": f"/studies/{version.study.slug}/designs/{design_id}"}
-            address["design_id"] = design_id
-        study = studies.current(transaction, version.study_id).study
-        for one in rounds.of_study(transaction, version.study_id):
-            if one.id != coming.id or not _takes_update(study, job, one, step.id, previous.id):
-                continue
-            needs_approval = study.allocation.next_design == "approve"
-            if not (needs_approval and one.opened_at):
-                chosen = one.designs(study) | {step.id: design_id}
-                set_designs(transaction, study, one, chosen, opens=not needs_approval)
-        return address
-
-    return Outcome(result, output, store, failure)
+        failure = f"{error} Round {coming.number} keeps the design of round {coming.number - 1}."
+        return replace(fitted, apply=partial(_keep_design, update), failure=failure)
+    return replace(fitted, apply=partial(_store_design, update, design, made))
