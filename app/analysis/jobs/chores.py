@@ -27,11 +27,6 @@ class Chore(NamedTuple):
     run: Callable[[Database, Settings], object]
 
 
-CHORES: list[Chore] = [
-    Chore("retention", timedelta(minutes=10), apply_retention),
-]
-
-
 def _drop_old_attempts(database: Database, _settings: Settings) -> None:
     with database.write() as transaction:
         attempts.drop_old(transaction)
@@ -46,7 +41,7 @@ def _chores(settings: Settings) -> list[Chore]:
     """The backup comes after the others, so that it lacks what they remove."""
     every = scheduled_backups.interval(settings)
     return [
-        *CHORES,
+        Chore("retention", timedelta(minutes=10), apply_retention),
         Chore("old attempts", timedelta(hours=1), _drop_old_attempts),
         Chore("ledger", timedelta(hours=1), _tend_ledger),
         Chore("old backups", timedelta(hours=1), lambda *_: scheduled_backups.expire(settings)),

@@ -43,6 +43,31 @@ def _undone(live: list[str]) -> str:
     )
 
 
+def _apply_ledgers(
+    database: Database, copy: Database, brought: Sequence[Reading], say: Say
+) -> tuple[replaying.Applied, str]:
+    """What was applied to the copy, and that in words."""
+    with database.read() as transaction:
+        path, entries = ledger.place(transaction), ledger.mirrored(transaction)
+    files = [*brought, read_ledger(path, say, given=False)] if path.exists() else brought
+    entries += [entry for one in files for entry in one.entries]
+    applied = replaying.apply(copy, entries)
+    if damaged := sum(one.unreadable for one in files):
+        return applied, (
+            f"The ledger of removals is damaged (unreadable lines: {damaged:,}). People and staff who "
+            "were removed after this backup may be back: restore again with --ledger and a sound copy, "
+            "or check them by hand." + (f" Applied from the rest: {applied}." if str(applied) else "")
+        )
+    if str(applied):
+        return applied, f"Applied from the ledger of removals: {applied}."
+    if entries or files:
+        return applied, "The ledger of removals has nothing to apply to this backup."
+    return applied, (
+        f"No ledger of removals was found at {path}. People and staff who were removed after this "
+        "backup are back: restore again with --ledger FILE, or remove them by hand."
+    )
+
+
 def _make_admin(copy: Database, email: str) -> None:
     with ledger.replaying(), copy.write() as transaction:
         account = accounts.by_email(transaction, email) or accounts.add(transaction, email, "admin", "")
@@ -69,35 +94,19 @@ def restore(
             say(fate(kept, settings))
 
     def amend(copy: Database) -> None:
-        with database.read() as transaction:
-            path, entries = ledger.place(transaction), ledger.mirrored(transaction)
-        files = [*brought, read_ledger(path, say, given=False)] if path.exists() else brought
-        entries += [entry for one in files for entry in one.entries]
-        applied = replaying.apply(copy, entries)
-        if damaged := sum(one.unreadable for one in files):
-            lines.append(
-                f"The ledger of removals is damaged (unreadable lines: {damaged:,}). People and staff who "
-                "were removed after this backup may be back: restore again with --ledger and a sound copy, "
-                "or check them by hand." + (f" Applied from the rest: {applied}." if str(applied) else "")
-            )
-        elif str(applied):
-            lines.append(f"Applied from the ledger of removals: {applied}.")
-        elif entries or files:
-            lines.append("The ledger of removals has nothing to apply to this backup.")
-        else:
-            lines.append(
-                f"No ledger of removals was found at {path}. People and staff who were removed after this "
-                "backup are back: restore again with --ledger FILE, or remove them by hand."
-            )
+        applied, on_ledger = _apply_ledgers(database, copy, brought, say)
+        lines.append(on_ledger)
+        without_password = set(applied.without_password)
         if admin:
             _make_admin(copy, address(admin))
+            without_password.add(address(admin))
         with copy.write() as transaction:
-            audit.add(transaction, "command line", "restore", file.name, lines[0])
+            audit.add(transaction, "command line", "restore", file.name, on_ledger)
             lines.append(_undone(replay.live_studies(transaction)))
             roles = [one.role for one in accounts.listed(transaction)]
             if accounts.count(transaction) and "admin" not in roles:
                 lines.append("No admin is left. Restore again with --replace --admin ADDRESS.")
-        if waiting := sorted({*applied.without_password, *filter(None, [admin and address(admin)])}):
+        if waiting := sorted(without_password):
             lines.append(
                 f"Run `qalibrate account reset ADDRESS` for a password link for: {', '.join(waiting)}"
             )
