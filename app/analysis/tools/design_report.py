@@ -9,7 +9,7 @@ from pydantic import Field
 
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import Block, Chart, Download, Facts, Grid, Result, Section, fixed, provenance
-from app.analysis.tools.design_state_errors import block_grid, expected_errors
+from app.analysis.tools.design_state_errors import block_grid, errors_grid, expected_errors
 from app.errors import InputError
 from app.health.instrument import Instrument
 from app.health.states import States, representative_states, sum_terms
@@ -140,13 +140,11 @@ def _balance_grid(balance: dict[str, list[int]]) -> Grid:
 
 
 def _sizing(errors: dict[str, float], size: int, timed: bool) -> Grid:
-    sizes = sorted({max(size // 4, 1), max(size // 2, 1), size, 2 * size})
-    rows = [[name, *(fixed(error / n**0.5, 4) for n in sizes)] for name, error in errors.items()]
     note = (
         f"On the {'QALY' if timed else 'latent'} scale, for the pooled logit at the priors' means, with one "
         "block per person. People who differ from each other, or choose less firmly, give larger errors."
     )
-    return Grid("Standard errors to expect", ["Parameter", *(f"{n:,} people" for n in sizes)], rows, note)
+    return errors_grid("Standard errors to expect", "Parameter", errors, size, note)
 
 
 def _severity(design: Design, priors: Priors) -> tuple[list[float], list[Block]]:

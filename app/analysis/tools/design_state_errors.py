@@ -16,6 +16,13 @@ _ASSUMED = (
 )
 
 
+def errors_grid(title: str, first: str, errors: dict[str, float], size: int, note: str) -> Grid:
+    """`errors` are those of one person. They are shown for samples around `size`."""
+    sizes = sorted({max(size // 4, 1), max(size // 2, 1), size, 2 * size})
+    rows = [[name, *(fixed(error / n**0.5, 4) for n in sizes)] for name, error in errors.items()]
+    return Grid(title, [first, *map(people, sizes)], rows, note)
+
+
 def expected_errors(design: StateDesign, size: int, seed: int) -> tuple[Json, list[Block]]:
     """There are none where the states cannot identify the coefficients."""
     if (covariance := expected_covariance(design)) is None:
@@ -27,11 +34,6 @@ def expected_errors(design: StateDesign, size: int, seed: int) -> tuple[Json, li
     x = dummies(counts, examples)
     of_states = dict(zip(map(state_code, examples), np.sqrt(np.diag(x @ covariance @ x.T)), strict=True))
     of_parameters = dict(zip(design.instrument.parameters, np.sqrt(np.diag(covariance)), strict=True))
-    sizes = sorted({max(size // 4, 1), max(size // 2, 1), size, 2 * size})
-
-    def grid(title: str, first: str, errors: dict[str, float], note: str) -> Grid:
-        rows = [[name, *(fixed(error / n**0.5, 4) for n in sizes)] for name, error in errors.items()]
-        return Grid(title, [first, *map(people, sizes)], rows, note)
 
     data = {
         "standard_errors": {name: float(error / size**0.5) for name, error in of_parameters.items()},
@@ -43,8 +45,10 @@ def expected_errors(design: StateDesign, size: int, seed: int) -> tuple[Json, li
     if size // 4 < len(design.blocks):
         note += f" A column holds only if each of the {len(design.blocks)} blocks has someone to value it."
     return data, [
-        grid("Standard errors to expect", "Parameter", of_parameters, _ASSUMED),
-        grid("Standard errors of states' values", "State", of_states | {"Typical": typical}, note),
+        errors_grid("Standard errors to expect", "Parameter", of_parameters, size, _ASSUMED),
+        errors_grid(
+            "Standard errors of states' values", "State", of_states | {"Typical": typical}, size, note
+        ),
     ]
 
 
