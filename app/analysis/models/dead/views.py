@@ -4,7 +4,7 @@ import numpy as np
 
 from app.analysis.models.dead.fit import DeadFit, fit_dead
 from app.analysis.report.carrying import POPULATION
-from app.analysis.report.result import Facts, Grid, Result, Section, Tab, fixed, provenance, share
+from app.analysis.report.result import Facts, Grid, Prose, Result, Section, fixed, provenance, share
 from app.analysis.report.views import Views
 from app.analysis.sample.size import left_out_facts
 from app.health.instrument import Instrument, state_code
@@ -15,6 +15,7 @@ from app.model import Frozen
 from app.tables.table import Table
 
 _MOST_ROWS = 60
+_NO_CHECKS = "These answers are only counted. No model is fitted, so there are no checks of fit."
 
 
 def _yes_or_blank(flags: Flags) -> list[str]:
@@ -53,21 +54,27 @@ def verdict_grid(
     )
 
 
-def verdict_section(verdicts: Verdicts, tab: Tab = "answers") -> Section:
-    facts = [("Comparisons with dead", f"{verdicts.shown.sum():,.0f}")]
-    facts.append(("Judged worse than dead", share(verdicts.worse.sum(), verdicts.shown.sum())))
-    return Section(
-        "States worse than dead", [Facts(facts), verdict_grid(verdicts, verdicts.severe(None))], tab=tab
-    )
+def _verdict_facts(verdicts: Verdicts) -> list[tuple[str, str]]:
+    return [
+        ("Comparisons with dead", f"{verdicts.shown.sum():,.0f}"),
+        ("Judged worse than dead", share(verdicts.worse.sum(), verdicts.shown.sum())),
+    ]
+
+
+def verdict_section(verdicts: Verdicts) -> Section:
+    blocks = (Facts(_verdict_facts(verdicts)), verdict_grid(verdicts, verdicts.severe(None)))
+    return Section("States worse than dead", blocks, tab="answers")
 
 
 def _sections(fit: DeadFit) -> list[Section]:
-    if isinstance(fit.answers, Verdicts):
-        return [verdict_section(fit.answers, "overview")]
-    people = len(fit.answers.stretch)
-    above = int((fit.answers.stretch > 1).sum())
+    answers, left_out = fit.answers, left_out_facts(fit.excluded)
+    if isinstance(answers, Verdicts):
+        facts, grid = _verdict_facts(answers), verdict_grid(answers, answers.severe(None))
+        checks = Prose(f"{_NO_CHECKS} Anchoring a latent set on them checks how well it predicts them.")
+        return [Section("States worse than dead", [Facts(facts + left_out), grid, checks], tab="overview")]
+    people, above = len(answers.stretch), int((answers.stretch > 1).sum())
     facts = [("People", f"{people:,}"), ("Put the worst state above dead", share(above, people))]
-    return [Section("Position of dead", [Facts(facts + left_out_facts(fit.excluded))], tab="overview")]
+    return [Section("Position of dead", [Facts(facts + left_out), Prose(_NO_CHECKS)], tab="overview")]
 
 
 VIEWS: Views[DeadFit] = Views(

@@ -36,7 +36,8 @@ def _key_state_grid(fit: CompareFit) -> Grid:
         (state, fixed(first), fixed(second), fixed(first - second))
         for state, (first, second) in fit.key_states.items()
     ]
-    rows.append(("Worse than dead", *(f"{below:.1%}" for below in fit.shares_below_zero), ""))
+    if fit.sets[0].anchored:
+        rows.append(("Worse than dead", *(f"{below:.1%}" for below in fit.shares_below_zero), ""))
     return Grid("Key states", ("State", *(one.name for one in fit.sets), "Difference"), rows)
 
 

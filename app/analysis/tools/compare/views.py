@@ -20,6 +20,11 @@ SAMPLED_STATES = Topic("sampled-states", Weight.NOTE)
 them. The figures may differ slightly from those of all states.
 
 Give the number of sampled states when you report the agreement."""
+LATENT_SETS = Topic("latent-sets-compared", Weight.MISLEADING)
+"""Both sets are latent: they have no position for dead, and no fixed unit. Their values are no QALY weights,
+and they differ even where one sample only answered more consistently than the other.
+
+Anchor both sets, and compare them again."""
 
 
 def _json(fit: CompareFit) -> Json:
@@ -48,6 +53,13 @@ def _warnings(fit: CompareFit) -> list[str]:
     warnings: list[str] = [
         DO_NOT_REPORT.warning(f"{one.name}: {one.caveat}") for one in fit.sets if one.caveat
     ]
+    if not fit.sets[0].anchored:
+        warnings.append(
+            LATENT_SETS.warning(
+                "Both sets are latent, so 0 is not dead, and a difference may be one of scale alone. Anchor "
+                "both, and compare them again."
+            )
+        )
     state_count = fit.sets[0].instrument.state_count
     if len(fit.states) < state_count:
         warnings.append(
