@@ -8,6 +8,7 @@ from typing import Any
 from app.analysis.entry import MAIN_TABLE, Inputs, Method, Model, TableInput, ValueSetInput
 from app.analysis.layouts import input_layout, method_layout, table_name
 from app.analysis.methods import METHODS
+from app.analysis.report.carrying import with_origin
 from app.analysis.report.cautions import UNUSED_OPTION
 from app.analysis.report.result import Result
 from app.analysis.sample.filters import Filter, limited_to, matching, untested
@@ -67,6 +68,8 @@ class MappedReader:
     def __init__(self, given: Mappings) -> None:
         self._given = given
         self.used: dict[str, FileMapping] = {}
+        self.further: list[Table] = []
+        """The tables besides the main one."""
         self.notes: list[str] = []
         """On the further tables. The main table's notes reach the result through the method."""
 
@@ -77,6 +80,8 @@ class MappedReader:
             unsettled.table = name
             raise
         self.used[name] = reading.mapping
+        if name != MAIN_TABLE:
+            self.further.append(reading.table)
         if name != MAIN_TABLE and reading.mapping.said():
             self.notes += [f"{reading.table.name}: {note}" for note in reading.table.notes]
         return reading.table
@@ -250,6 +255,7 @@ def analyse(
     table = read_rows(every, (), conditions)
     further = _for_same_people(entry, further, every, conditions)
     result = entry.result(table, instrument, checked, further, model.name, progress)
+    result = with_origin(result, [table, *reader.further])
     result = replace(result, warnings=[*result.warnings, *reader.notes, *warnings])
     if conditions:
         limits = f"{limited_to(map(Filter.parse, conditions))} {rows_kept(every, table, entry.person)}"

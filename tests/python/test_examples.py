@@ -34,3 +34,15 @@ def test_an_example_replaces_no_file_and_refuses_bad_requests(tmp_path):
         qalibrate.example("nothing")
     with pytest.raises(qalibrate.InputError, match="people: it must be from 1"):
         qalibrate.example("pairs", people=0)
+
+
+@pytest.mark.parametrize(
+    ("marks", "simulated"),
+    [({"source": "simulated"}, True), ({"simulated": 1}, True), ({"simulated": 0}, False), ({}, False)],
+)
+def test_a_set_from_simulated_answers_says_so_in_its_file(marks, simulated, command_json):
+    qalibrate.example("tto", people=60).drop(columns="source").assign(**marks).to_csv("data.csv", index=False)
+    command_json("fit tto data.csv --instrument eq-5d-5l -o command.csv")
+    qalibrate.fit_tto("data.csv", instrument="eq-5d-5l").value_set.save("function.csv")
+    for file in ("command.csv", "function.csv"):
+        assert any("simulated people" in one for one in qalibrate.load_value_set(file).warnings) == simulated

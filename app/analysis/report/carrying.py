@@ -3,22 +3,28 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from app.analysis.report.cautions import Carried, Topic, Weight, caution_of, notice_of
+from app.analysis.report.cautions import FROM_SIMULATED, SIMULATED, Carried, caution_of, notice_of
 from app.analysis.report.result import Result
 from app.health.notices import ASSUMPTION, Notice
 from app.health.value_set import ValueSet
+from app.tables.table import Table
 
 POPULATION = "The sample is taken to represent the population."
 
-SIMULATED = Topic("simulated", Weight.MISLEADING)
-"""The value set was fitted to answers that a computer made up. It says nothing about what real people prefer.
-
-Use it only to try things out, and call it simulated wherever you show it."""
-
 
 def with_simulated(notices: Iterable[Notice]) -> tuple[Notice, ...]:
-    text = "This set comes from simulated people. Use it only to try things out."
-    return (notice_of(SIMULATED.warning(text)), *(one for one in notices if one.topic != SIMULATED.key))
+    return (notice_of(FROM_SIMULATED), *(one for one in notices if one.topic != SIMULATED.key))
+
+
+def is_simulated(table: Table) -> bool:
+    """A study's downloads say so in one column, and the examples in another."""
+    marks = {"simulated": "1", "source": "simulated"}
+    return any(column in table and mark in table.cells(column) for column, mark in marks.items())
+
+
+def with_origin(result: Result, tables: Iterable[Table]) -> Result:
+    """A set from simulated answers says so wherever it goes, since a file's name is easily lost."""
+    return replace(result, simulated=True) if result.value_set and any(map(is_simulated, tables)) else result
 
 
 def carrying(result: Result, value_set: ValueSet, source: str = "") -> Result:

@@ -77,6 +77,11 @@ UNUSED_OPTION = Topic("unused-option", Weight.DOUBTFUL)
 it may not be the analysis that you meant.
 
 Remove the option, or choose a model that can use it."""
+SIMULATED = Topic("simulated", Weight.MISLEADING)
+"""The value set was fitted to answers that a computer made up. It says nothing about what real people prefer.
+
+Use it only to try things out, and call it simulated wherever you show it."""
+FROM_SIMULATED = SIMULATED.warning("This set comes from simulated people. Use it only to try things out.")
 
 
 def topic_of(warning: str) -> Topic:

@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 import numpy as np
 
 from app import __version__
-from app.analysis.report.cautions import DO_NOT_REPORT, Carried, Weight, by_weight, notice_of, topic_of
+from app.analysis.report.cautions import (
+    DO_NOT_REPORT,
+    FROM_SIMULATED,
+    Carried,
+    Weight,
+    by_weight,
+    notice_of,
+    topic_of,
+)
 from app.health.notices import Notice
 from app.health.states import Floats, States
 from app.health.value_set import ValueSet
@@ -139,10 +147,14 @@ class Result:
     """The set under other assumptions, where it hangs on one."""
     assumptions: Sequence[str] = ()
     """What the numbers rest on that these data cannot check."""
+    simulated: bool = False
+    """Its set and its downloads then say so."""
 
     def __post_init__(self) -> None:
         """The set and the downloads take the warnings with them, whoever adds one and however late."""
         warnings = [warning for warning in by_weight(self.warnings) if warning != self.caveat]
+        if self.simulated:
+            warnings.insert(0, FROM_SIMULATED)
         notices = (*map(notice_of, warnings), *map(Notice, dict.fromkeys(self.assumptions)))
         heavy = [warning for warning in warnings if topic_of(warning).weight < Weight.NOTE]
 

@@ -7,6 +7,7 @@ from itertools import count, takewhile
 from app.analysis.entry import MAIN_TABLE, Inputs, Method, TableInput, ValueSetInput
 from app.analysis.layouts import table_name
 from app.analysis.methods import METHODS
+from app.analysis.report.carrying import with_origin
 from app.analysis.report.result import Result
 from app.analysis.run import input_names, read_inputs
 from app.analysis.sources.archive import Recipe
@@ -68,4 +69,4 @@ def reproduce(recipe: Recipe, progress: Progress) -> Result:
     )
     if manifest.mapping:
         result = replace(result, data=result.data | {"mapping": manifest.mapping})
-    return with_not_asked(result, manifest.not_asked)
+    return with_not_asked(with_origin(result, recipe.tables.values()), manifest.not_asked)

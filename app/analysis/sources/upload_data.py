@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from app.analysis.entry import Method, TableInput, ValueSetInput
+from app.analysis.report.carrying import is_simulated
 from app.analysis.report.result import Section
 from app.analysis.run import read_rows
 from app.analysis.sample.description import describe_people
@@ -159,9 +160,7 @@ class UploadData(Dataset):
 
     @property
     def simulated(self) -> bool:  # type: ignore[override]
-        """A study's downloads say so in one column, and the examples in another."""
-        marks, people = {"simulated": "1", "source": "simulated"}, self.people()
-        return any(column in people and mark in people.cells(column) for column, mark in marks.items())
+        return is_simulated(self.people())
 
     def characteristics(self) -> list[str]:
         """The further columns that are the same in all rows of a person."""
