@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 
 from app.health.instrument import Instrument
-from app.tables.mapping.dimension_names import dimension_of, words
+from app.tables.mapping.dimension_names import dimension_of
 from app.tables.table import key
+from app.tables.text import name_words
 
 # An `a` may follow, as the mark of the first alternative.
 _DURATION = re.compile(r"\b(years?|yrs?|dur|duration|ly|life ?(years?|span|expectancy)|survival)a?\b")
@@ -23,7 +24,7 @@ def _title(attribute: str) -> str:
 
 
 def _letters(attribute: str) -> str:
-    return " ".join(re.sub(r"\d", " ", words(_title(attribute))).split())
+    return " ".join(re.sub(r"\d", " ", name_words(_title(attribute))).split())
 
 
 def cannot_be_lifetime(attribute: str) -> bool:

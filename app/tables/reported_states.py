@@ -19,10 +19,11 @@ _SPELLED_OUT = {
     "PD": ("pain_discomfort", "pain/discomfort", "pain"),
     "AD": ("anxiety_depression", "anxiety/depression", "anxiety"),
 }
-COLUMNS = ("state", *_SPELLED_OUT, *(names[0] for names in _SPELLED_OUT.values()))
+EQ_5D_IDS = tuple(_SPELLED_OUT)
+COLUMNS = ("state", *EQ_5D_IDS, *(names[0] for names in _SPELLED_OUT.values()))
 SLOTS = {"state": Slot("The state, as digits", False)} | {
     name: Slot(f"Level of {name}", False, "Or one column for each dimension of an EQ-5D")
-    for name in _SPELLED_OUT
+    for name in EQ_5D_IDS
 }
 _TYPING_ERRORS = 0.005  # of the rows
 

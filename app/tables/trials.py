@@ -11,8 +11,10 @@ from app.methods.qalys import Survival
 from app.methods.ttd import DAYS_IN_YEAR, Assessments
 from app.tables import reported_states
 from app.tables.dates import DateOrder, read_dates
+from app.tables.numbers import YES_NO
 from app.tables.reported_states import Reported, has_states, read_reported
 from app.tables.table import Slot, Table
+from app.tables.time_units import DAYS_IN
 
 _DATED = "Or dates, instead of days"
 _DATES = {
@@ -35,10 +37,9 @@ SLOTS = {
 COLUMNS = tuple(SLOTS)
 # Beyond these, a figure is a code for 'missing', such as −9 or 9999-12-31.
 _LOWEST_UTILITY, _MOST_YEARS, _UNUSUAL_YEARS = -3, 80, 25
-_YES_NO = {"1": 1, "0": 0, "yes": 1, "no": 0, "y": 1, "n": 0, "true": 1, "false": 0}
-_UNITS = {"years": DAYS_IN_YEAR, "months": DAYS_IN_YEAR / 12, "weeks": 7, "days": 1}
+_LONGEST_FIRST = tuple(reversed(DAYS_IN))
 SURVIVAL_SLOTS = {"survival": Slot("Share alive")} | {
-    unit: Slot(f"Time, if in {unit}", False) for unit in _UNITS
+    unit: Slot(f"Time, if in {unit}", False) for unit in _LONGEST_FIRST
 }
 
 
@@ -75,7 +76,7 @@ def _of_patient(table: Table, name: str, values: Floats, patient: NDArray[np.int
 
 
 def _flag(table: Table, name: str, more: dict[str, int]) -> Floats:
-    codes = table.codes(name, _YES_NO | more, optional=True)
+    codes = table.codes(name, YES_NO | more, optional=True)
     return np.where(codes < 0, np.nan, codes)
 
 
@@ -169,9 +170,9 @@ def read_trial(table: Table, value_set: ValueSet | None, date_order: DateOrder |
 def read_survival(table: Table) -> Survival:
     """`survival`, as a share or in per cent, and a column of times that is named after its unit."""
     table.require("survival")
-    units = {name: size for unit, size in _UNITS.items() for name in (unit, unit[:-1]) if name in table}
+    units = {name: size for unit, size in DAYS_IN.items() for name in (unit, unit[:-1]) if name in table}
     if not units:
-        raise table.error(f"name the column of times after its unit: {', '.join(_UNITS)}")
+        raise table.error(f"name the column of times after its unit: {', '.join(_LONGEST_FIRST)}")
     name = min(units, key=units.__getitem__)
     days = table.numbers(name, 0, 110_000 / units[name]) * units[name]
     alive = table.numbers("survival", 0, 100)

@@ -4,6 +4,7 @@ import numpy as np
 
 from app.health.instrument import Instrument
 from app.methods.tto import Values
+from app.tables.numbers import YES_NO
 from app.tables.table import Slot, Table
 
 COLUMNS = ("respondent", "state", "value")
@@ -19,7 +20,6 @@ SLOTS = {
     "seconds_task": Slot("Seconds for the task", False, _INTERVIEW),
     "moves": Slot("Moves in the task", False, _INTERVIEW),
 }
-_FLAGS = {"1": 1, "0": 0, "yes": 1, "no": 0, "true": 1, "false": 0, "y": 1, "n": 0}
 _DECIMALS = 6  # a value that was saved in single precision must still be at the floor
 
 
@@ -46,7 +46,7 @@ def read_values(
 
     flagged = np.zeros(len(table), dtype=bool)
     if "flagged" in table and not keep_flagged:
-        flagged = answered & (table.codes("flagged", _FLAGS, optional=True) == 1)
+        flagged = answered & (table.codes("flagged", YES_NO, optional=True) == 1)
     keep = answered & ~flagged
     answering, person = np.unique(person[keep], return_inverse=True)
     left_out = {

@@ -19,6 +19,7 @@ from app.health.value_set import ValueSet
 from app.tables.opuf import instrument_of_shape
 from app.tables.sheet import WARNINGS, Sheet
 from app.tables.table import Indices, Table
+from app.tables.text import bare
 
 COLUMNS = ("parameter", "estimate")
 _OPTIONAL = ("low", "high", "se")
@@ -29,14 +30,11 @@ _TERM = re.compile(r"term\s*:\s*(.*)", re.IGNORECASE)
 def parameter_rows(table: Table, needed: Sequence[str], optional: Sequence[str] = ()) -> dict[str, int]:
     """The row of each parameter, however the file spells its case and spaces."""
 
-    def squeezed(name: str) -> str:
-        return "".join(character for character in name.casefold() if character.isalnum())
-
-    known = {squeezed(name): name for name in (*optional, *needed)}
+    known = {bare(name): name for name in (*optional, *needed)}
     exact = set(known.values()) | set(needed)
     rows: dict[str, int] = {}
     for row, cell in enumerate(table.cells("parameter")):
-        name = cell if cell in exact else known.get(squeezed(cell))
+        name = cell if cell in exact else known.get(bare(cell))
         if name is None:
             expected = f"{', '.join(needed[:3])} … {needed[-1]}"
             raise table.error(f"'{cell}' is not one of the instrument's: {expected}", row, "parameter")

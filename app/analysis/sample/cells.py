@@ -1,7 +1,6 @@
 """The cells of a column that describes people, with numbers read as the table reader reads them."""
 
 import math
-import unicodedata
 from collections.abc import Callable
 from functools import cache, partial
 
@@ -40,8 +39,3 @@ def plain_speller(table: Table, column: str) -> Callable[[str], str]:
         return cell if math.isnan(number) else in_digits(number)
 
     return spell
-
-
-def folded(text: str) -> str:
-    """The same for either letter case and either Unicode form of an accent."""
-    return unicodedata.normalize("NFC", text).casefold()

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.summaries import known
-from app.analysis.sample.cells import folded, given_cells, numeric, plain_speller
+from app.analysis.sample.cells import given_cells, numeric, plain_speller
 from app.errors import InputError
 from app.survey.numbers import in_digits
 from app.survey.staff_numbers import plain_number
 from app.tables.numbers import TwoReadings
 from app.tables.table import Table, whole
+from app.tables.text import folded
 
 __all__ = ["MOST_GROUPS", "TESTS", "Filter", "group_name", "groups", "matching", "numeric", "untested"]
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import Facts, Grid, Section, fixed
-from app.analysis.sample.cells import folded, plain_speller
+from app.analysis.sample.cells import plain_speller
 from app.errors import InputError, TooLittleData
 from app.health.states import Floats
 from app.methods.raking import Raking, effective_size
@@ -18,6 +18,7 @@ from app.model import Frozen, Seed
 from app.survey.context import Json
 from app.survey.quotas import fits, span_of
 from app.tables.table import Table, whole
+from app.tables.text import folded
 
 UNCLEAR_TARGETS = Topic("unclear-targets", Weight.DOUBTFUL)
 """Weighting makes the sample resemble a population, whose shares are the targets. Yours could be read in two

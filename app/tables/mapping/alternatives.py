@@ -14,7 +14,6 @@ from app.tables.mapping.model import FileMapping
 from app.tables.mapping.reading import Reading
 from app.tables.mapping.row_groups import (
     asking_for_person,
-    bare,
     column_for,
     columns_called,
     gathered,
@@ -24,8 +23,9 @@ from app.tables.mapping.row_groups import (
     with_columns,
 )
 from app.tables.mapping.triplet_halves import joined_halves
-from app.tables.numbers import is_missing
+from app.tables.numbers import YES_NO, is_missing
 from app.tables.table import Table, whole
+from app.tables.text import bare
 
 _TASKS = (
     *("obs", "obsid", "observation", "task", "taskid", "choicetask", "choiceset", "set", "setid", "cs"),
@@ -33,7 +33,7 @@ _TASKS = (
 )
 _ALTERNATIVES = ("alt", "altid", "alternative", "option", "concept", "side")
 _CHOSEN = ("chosen", "choice", "selected", "picked", "response", "res", "y")
-_MARKS = {"1": 1, "0": 0, "yes": 1, "no": 0, "true": 1, "false": 0, "chosen": 1, "not chosen": 0}
+_MARKS = YES_NO | {"chosen": 1, "not chosen": 0}
 
 
 def has_alternatives(reading: Reading, instrument: Instrument) -> bool:

@@ -6,12 +6,13 @@ from app.tables.mapping import cells
 from app.tables.mapping.questions import Answer, Question
 from app.tables.mapping.reading import Reading
 from app.tables.mapping.words import means_missing, words
+from app.tables.numbers import YES_NO
 from app.tables.table import whole
 
 _CHOICES = {"choice": "AB", "choice_ab": "AB", "choice_bc": "BC"}
 _ALTERNATIVE = re.compile(r"(?:(?:health )?state|option|alternative|alt|life|choice|profile)? ?([abc0-9])")
 _NO_CHOICE = re.compile(r"-\d+|[789]|9+[789]")
-_YES_NO = {"1": "1", "yes": "1", "y": "1", "true": "1", "0": "0", "no": "0", "n": "0", "false": "0"}
+_YES_NO = {word: str(code) for word, code in YES_NO.items()}
 _EVENTS = {
     "died": (
         r"(\d )?(dead|died|death|deceased|event|failure|failed)",
@@ -27,7 +28,7 @@ _READ_AS_IS = {*_YES_NO, "dead", "died", "alive", "censored", "pre", "post"}
 
 def _texts(reading: Reading, name: str) -> dict[str, str]:
     """What each undecided cell says: its value label, or itself."""
-    labels = cells.value_labels(reading.table, name)
+    labels = reading.table.labels_of(name)
     return {cell: labels.get(cell) or cells.plain(cell) for cell in cells.undecided(reading, name)}
 
 

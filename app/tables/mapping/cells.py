@@ -39,10 +39,6 @@ def own_names(table: Table, names: Iterable[str]) -> str:
     return ", ".join(own_name(table, name) for name in names)
 
 
-def value_labels(table: Table, name: str) -> Mapping[str, str]:
-    return table.labels_of(name)
-
-
 def filled(table: Table, name: str) -> list[str]:
     """The different cells that are not missing, in order of appearance."""
     return [cell for cell in dict.fromkeys(table.cells(name)) if not is_missing(cell)]

@@ -12,9 +12,9 @@ from app.tables.mapping.codes import recode
 from app.tables.mapping.dimension_names import dimension_of
 from app.tables.mapping.model import FileMapping
 from app.tables.mapping.reading import Layout, Reading
-from app.tables.mapping.row_groups import bare
-from app.tables.numbers import is_missing
+from app.tables.numbers import YES_NO, is_missing
 from app.tables.table import whole
+from app.tables.text import bare
 
 Side = Mapping[str, str]
 """The file's columns, by their names without the mark of the side."""
@@ -88,9 +88,7 @@ def _from_dummies(reading: Reading, columns: list[str], instrument: Instrument) 
     table, rest, levels = reading.table, iter(columns), []
     for count in instrument.level_counts:
         names = [next(rest) for _ in range(count - 1)]
-        marks = np.column_stack(
-            [table.codes(name, {"1": 1, "0": 0, "true": 1, "false": 0}) for name in names]
-        )
+        marks = np.column_stack([table.codes(name, YES_NO) for name in names])
         table.refuse(marks.sum(axis=1) > 1, names[0], f"only one of {', '.join(names)} may be 1")
         levels.append(1 + marks @ np.arange(1, count))
     return [state_code(state) for state in np.column_stack(levels).tolist()]

@@ -13,7 +13,7 @@ from app.tables.mapping.reading import Reading
 from app.tables.mapping.scales import read_scales, rescaled
 from app.tables.mapping.spellings import read_spellings
 from app.tables.mapping.valued_states import check_converted, read_value_scale, with_state_codes
-from app.tables.mapping.words import folded
+from app.tables.text import folded
 
 
 def _note(changes: dict[str, str], labels: dict[str, str]) -> str:
@@ -36,7 +36,7 @@ def _applied(reading: Reading) -> Reading:
         said = cells.stated(reading, name, column)
         if name in shifted:
             notes.setdefault("the levels count from 0, so 1 was added to each", []).append(column)
-        if said and (note := _note(said, dict(cells.value_labels(reading.table, column)))):
+        if said and (note := _note(said, dict(reading.table.labels_of(column)))):
             notes.setdefault(note, []).append(column)
         if changes := shifted.get(name, {}) | said:
             reading = cells.rewritten(reading, column, changes)

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from app.tables.mapping.dimension_names import dimension_of, split_dimension, words
+from app.tables.mapping.dimension_names import dimension_of, split_dimension
 from app.tables.mapping.reading import Layout
+from app.tables.text import bare
 
 
 class Spellings(NamedTuple):
@@ -96,14 +97,10 @@ _OF_DIMENSION = {
 }
 
 
-def squeezed(text: str) -> str:
-    return words(text).replace(" ", "")
-
-
 def surely_names(text: str, slot: str, layout: Layout) -> bool:
     """Whether a column's name or label is a usual spelling of this column of the layout."""
-    plain = squeezed(text)
-    if plain in (squeezed(slot), squeezed(layout.slots[slot].label)):
+    plain = bare(text)
+    if plain in (bare(slot), bare(layout.slots[slot].label)):
         return True
     if spellings := _spellings(slot, layout):
         return bool(re.fullmatch(spellings.sure, plain))
@@ -115,12 +112,12 @@ def surely_names(text: str, slot: str, layout: Layout) -> bool:
     found = split_dimension(text, layout.instrument)
     if not found or not (level := re.fullmatch(rf"{re.escape(found[0])}(?:_(\d))?", rest)):
         return False
-    return bool(re.fullmatch(f"({_OF_DIMENSION[stem]})(of|for)?{level[1] or ''}", squeezed(found[1])))
+    return bool(re.fullmatch(f"({_OF_DIMENSION[stem]})(of|for)?{level[1] or ''}", bare(found[1])))
 
 
 def possibly_names(text: str, slot: str, layout: Layout) -> bool:
     spellings = _spellings(slot, layout)
-    return bool(spellings and spellings.possible and re.fullmatch(spellings.possible, squeezed(text)))
+    return bool(spellings and spellings.possible and re.fullmatch(spellings.possible, bare(text)))
 
 
 def _spellings(slot: str, layout: Layout) -> Spellings | None:
@@ -134,7 +131,7 @@ def slots_named(names: Iterable[str], layout: Layout) -> set[str]:
     found = set()
     for name in filter(None, names):
         found |= {slot for slot in layout.slots if surely_names(name, slot, layout)}
-        if squeezed(name) == "id":
+        if bare(name) == "id":
             found |= {"respondent", "patient"} & set(layout.slots)
         if dimension := dimension_of(name, layout.instrument):
             found.add(dimension)

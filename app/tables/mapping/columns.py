@@ -4,19 +4,19 @@ import re
 from collections.abc import Mapping, Sequence
 
 from app.health.library import builtin_instrument
-from app.tables.mapping.column_names import possibly_names, squeezed, surely_names
+from app.tables.mapping.column_names import possibly_names, surely_names
 from app.tables.mapping.dimension_columns import candidates, whole_sets
 from app.tables.mapping.levels import has_state_codes
 from app.tables.mapping.model import FileMapping
 from app.tables.mapping.questions import Answer, Question
 from app.tables.mapping.reading import Layout, Reading
 from app.tables.opuf import ANCHORS
-from app.tables.reported_states import dimension_columns
+from app.tables.reported_states import EQ_5D_IDS, dimension_columns
 from app.tables.table import Table, key
+from app.tables.text import bare
+from app.tables.time_units import DAYS_IN
 
-_EQ_5D = ("MO", "SC", "UA", "PD", "AD")
 _WITH_REPORTED_STATES = ("score", "ttd")
-_TIME_UNITS = ("days", "weeks", "months", "years")
 _PAIR_COLUMNS = ("state_a", "state_b", "choice")
 
 
@@ -52,7 +52,7 @@ def _noting_shared_duration(reading: Reading) -> Reading:
 def _dimension_ids(layout: Layout) -> Sequence[str]:
     if layout.name not in _WITH_REPORTED_STATES and not layout.values_states:
         return ()
-    return layout.instrument.dimension_ids if layout.instrument else _EQ_5D
+    return layout.instrument.dimension_ids if layout.instrument else EQ_5D_IDS
 
 
 def _is_of_layout(name: str, layout: Layout) -> bool:
@@ -186,10 +186,10 @@ def _has_states(reading: Reading) -> bool:
 def _is_wanted(slot: str, reading: Reading) -> bool:
     """Whether another column would be used if it bore this name."""
     table, layout = reading.table, reading.layout
-    if slot in _dimension_ids(layout) or slot in _EQ_5D or slot.startswith(("side_", "rank_")):
+    if slot in _dimension_ids(layout) or slot in EQ_5D_IDS or slot.startswith(("side_", "rank_")):
         return False
-    if layout.name == "survival" and slot in _TIME_UNITS:
-        return not any(unit in table or unit[:-1] in table for unit in _TIME_UNITS)
+    if layout.name == "survival" and slot in DAYS_IN:
+        return not any(unit in table or unit[:-1] in table for unit in DAYS_IN)
     if layout.name == "ranks" and "rank" not in table and "state_a" in table:
         return slot == "respondent"
     if layout.name in ("dead", "anchor"):
@@ -215,7 +215,7 @@ def _is_wanted(slot: str, reading: Reading) -> bool:
 
 def _says_censored(name: str) -> bool:
     """A date of death says who died, unless such a column takes some of them back."""
-    return squeezed(name) in ("cnsr", "censor", "censored")
+    return bare(name) in ("cnsr", "censor", "censored")
 
 
 def _match(reading: Reading, slot: str) -> Reading:
@@ -232,9 +232,9 @@ def _match(reading: Reading, slot: str) -> Reading:
     ]
     if not possible:
         return reading
-    if len(possible) == 1 and squeezed(possible[0]) == "id" and _identifies_people(reading, possible[0]):
+    if len(possible) == 1 and bare(possible[0]) == "id" and _identifies_people(reading, possible[0]):
         return _taking(reading, {slot: possible[0]})
-    if layout.name == "survival" and slot in _TIME_UNITS:
+    if layout.name == "survival" and slot in DAYS_IN:
         return reading.asking(_which_unit(reading.table, possible[0])) if slot == "days" else reading
     return reading.asking(_which(reading, slot, possible))
 
@@ -265,5 +265,5 @@ def _which(reading: Reading, slot: str, columns: Sequence[str], opening: str = "
 def _which_unit(table: Table, column: str) -> Question:
     return Question(
         f"In which unit is the column {_quoted(table, column)}?",
-        [Answer(unit.capitalize(), FileMapping(columns={unit: column})) for unit in _TIME_UNITS],
+        [Answer(unit.capitalize(), FileMapping(columns={unit: column})) for unit in DAYS_IN],
     )

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 
 from app.health.instrument import Instrument
+from app.tables.text import name_words
 
 _EQ_5D = {
     "MO": "mo|mb|mob|mobil|mobility|walking(?: about)?",
@@ -21,13 +22,8 @@ _QUESTIONNAIRE = re.compile(r"\b(?:eq ?5 ?d(?: ?0[12]\b| ?[35] ?l| ?y\b)?|eq\b|e
 _VERSION = re.compile(r"\b[35] ?l\b(?: [a-z]{2,3} (?:eng?|spa|fre|fra|ger|deu|dut|chi|por|ita)\b)?")
 
 
-def words(text: str) -> str:
-    """In lower case, with one space between words, also where only capitals parted them."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))).casefold()
-
-
 def names_questionnaire(text: str) -> bool:
-    return bool(_QUESTIONNAIRE.search(words(text)))
+    return bool(_QUESTIONNAIRE.search(name_words(text)))
 
 
 def dimension_of(text: str, instrument: Instrument | None = None) -> str | None:
@@ -42,7 +38,7 @@ def split_dimension(text: str, instrument: Instrument | None = None) -> tuple[st
     A word alone proves little (`pain_medication`), so callers look for all dimensions with the same rest.
     """
     spellings = _spellings(tuple((d.id, d.name) for d in instrument.dimensions) if instrument else None)
-    plain = words(text)
+    plain = name_words(text)
     bare = _VERSION.sub(" ", _QUESTIONNAIRE.sub(" ", plain))
     found = [dimension for dimension, pattern in spellings.items() if pattern.search(bare)]
     if len(found) == 1:
@@ -57,7 +53,7 @@ def _spellings(dimensions: tuple[tuple[str, str], ...] | None) -> dict[str, re.P
     named = dict(dimensions) if dimensions else {dimension: dimension for dimension in _EQ_5D}
     patterns = {}
     for dimension, name in named.items():
-        options = [re.escape(words(one) or one) for one in (name, dimension)]
+        options = [re.escape(name_words(one) or one) for one in (name, dimension)]
         if set(_EQ_5D) <= set(named) and dimension in _EQ_5D:
             options.insert(0, _EQ_5D[dimension])
         # A digit may follow, as in mo1, unless the id ends in one itself.

@@ -43,7 +43,7 @@ def _labels_not_understood(
 ) -> Iterator[str]:
     doubtful = {}
     for name, column in columns.items():
-        labels, dimension = cells.value_labels(reading.table, column), instrument.dimension(name)
+        labels, dimension = reading.table.labels_of(column), instrument.dimension(name)
         of_levels = {
             code: label
             for code, label in labels.items()

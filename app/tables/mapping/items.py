@@ -17,6 +17,7 @@ from app.tables.mapping.row_groups import (
     row_groups,
     with_columns,
 )
+from app.tables.reported_states import EQ_5D_IDS
 from app.tables.table import Table
 
 _ITEMS = ("qstestcd", "paramcd", "qstest", "param", "item", "question", "dimension", "variable")
@@ -36,7 +37,6 @@ _VISITS = ("studyid", "visitnum", "visit", "avisitn", "avisit", "qstpt", "atpt",
 _DATES = ("qsdtc", "adt", "qsdy", "ady", "date", "assessmentdate", "day", "daystodeath", "time")
 # CDISC's test codes: EQ5D01 is the three-level version and EQ5D02 the five-level one, then the item.
 _EQ5D_CODE = re.compile(r"EQ5D0([12])0([1-5])", re.IGNORECASE)
-_EQ5D = ("MO", "SC", "UA", "PD", "AD")
 _TIDY = ("respondent", "variable", "number", "text")
 
 
@@ -45,9 +45,9 @@ def _dimensions(table: Table, instrument: Instrument) -> tuple[str, dict[str, st
     columns = columns_called(table, _ITEMS)
     for column in columns:
         codes = [match for match in map(_EQ5D_CODE.fullmatch, table.distinct(column)[0]) if match]
-        if codes and set(instrument.dimension_ids) == set(_EQ5D):
-            levels = max(instrument.level_counts)
-            own = {code[0]: _EQ5D[int(code[2]) - 1] for code in codes if {"1": 3, "2": 5}[code[1]] == levels}
+        if codes and set(instrument.dimension_ids) == set(EQ_5D_IDS):
+            version = {3: "1", 5: "2"}.get(max(instrument.level_counts))
+            own = {code[0]: EQ_5D_IDS[int(code[2]) - 1] for code in codes if code[1] == version}
             if not own:
                 message = f"{codes[0][0]} is an item of another EQ-5D than the value set's {instrument.name}"
                 raise table.error(message, column=column)

@@ -93,7 +93,7 @@ def _by_texts(
 
 def _label_question(reading: Reading, cell: str, columns: dict[str, str], count: int) -> Question:
     table, first = reading.table, next(iter(columns.values()))
-    labels = cells.value_labels(table, first)
+    labels = table.labels_of(first)
     held = [f"{c} = {labels[c]}" if c in labels else c for c in sorted(cells.filled(table, first))]
     meanings = {f"Level {n}": str(n) for n in range(1, count + 1)} | {"A missing answer": ""}
     answers = [
@@ -119,7 +119,7 @@ def _read_labels(
         for name, held in open_cells.items()
     )
     for name, column in columns.items():
-        dimension, labels = instrument.dimension(name), cells.value_labels(reading.table, column)
+        dimension, labels = instrument.dimension(name), reading.table.labels_of(column)
         if labels:
             levels, unknown = _by_value_labels(labels, open_cells[name], dimension, instrument)
         elif worded or any(map(_is_text, open_cells[name])):

@@ -44,7 +44,7 @@ def _odd_days(reading: Reading, name: str, numbers: dict[str, float]) -> set[flo
 def _check(reading: Reading, quantity: Quantity) -> Reading:
     table = reading.table
     for name in quantity.columns:
-        labels = cells.value_labels(table, name)
+        labels = table.labels_of(name)
         if codes := {
             c: "" for c in labels and cells.undecided(reading, name) if means_missing(labels.get(c, ""))
         }:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from app.model import Frozen
+from app.tables.time_units import Unit
 
 
 class Scale(Frozen):
@@ -48,7 +49,7 @@ class FileMapping(Frozen):
     """The code of the best level."""
     scales: dict[str, Scale] = Field(default_factory=dict)
     """By column of the layout, or `ratings` for all ratings."""
-    units: dict[str, Literal["days", "weeks", "months", "years"]] = Field(default_factory=dict)
+    units: dict[str, Unit] = Field(default_factory=dict)
     """By column of the layout: the file's unit of time."""
 
     @field_validator("first_level", mode="before")

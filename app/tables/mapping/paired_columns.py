@@ -13,10 +13,11 @@ from app.tables.mapping.choice_sides import (
 )
 from app.tables.mapping.model import FileMapping
 from app.tables.mapping.reading import Reading
-from app.tables.mapping.row_groups import asking_for_person, bare, column_for, person_column, with_columns
+from app.tables.mapping.row_groups import asking_for_person, column_for, person_column, with_columns
 from app.tables.mapping.triplet_halves import joined_halves
 from app.tables.numbers import is_missing
 from app.tables.table import Table, key, whole
+from app.tables.text import bare
 
 _MARKS = (("a", "b"), ("1", "2"), ("left", "right"), ("l", "r"))
 _WORD = "(?:alt|alternative|opt|option)"

@@ -10,15 +10,11 @@ from app.tables.mapping.model import FileMapping
 from app.tables.mapping.questions import Answer, Question
 from app.tables.mapping.reading import Reading
 from app.tables.table import Table, whole
+from app.tables.text import bare
 
 _PERSON = re.compile(r"(respondent|resp|participant|patient|subject|subj|person|record|case)(id|no|num)?")
 _BARE_IDS = ("usubjid", "pid", "id")
 _MOST_ANSWERS = 30
-
-
-def bare(name: str) -> str:
-    """A name's letters and digits, so that obsID and obs_id are the same."""
-    return re.sub(r"[\W_]+", "", name).casefold()
 
 
 def columns_called(table: Table, names: Iterable[str]) -> list[str]:

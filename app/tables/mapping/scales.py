@@ -2,11 +2,9 @@
 
 import re
 from itertools import pairwise
-from typing import Literal
 
 import numpy as np
 
-from app.methods.ttd import DAYS_IN_YEAR
 from app.tables.mapping import cells
 from app.tables.mapping.model import FileMapping, Scale
 from app.tables.mapping.quantities import Quantity, numbers_by_row, numbers_left, quantities
@@ -14,10 +12,8 @@ from app.tables.mapping.questions import Answer, Question
 from app.tables.mapping.reading import Reading
 from app.tables.mapping.words import words
 from app.tables.table import key
+from app.tables.time_units import DAYS_IN, Unit
 
-Unit = Literal["days", "weeks", "months", "years"]
-
-_DAYS_IN: dict[Unit, float] = {"days": 1, "weeks": 7, "months": DAYS_IN_YEAR / 12, "years": DAYS_IN_YEAR}
 _UNIT_WORDS: dict[Unit, str] = {
     "days": "days?|dy",
     "weeks": "weeks?|wks?",
@@ -41,7 +37,7 @@ def _answer(text: str, names: list[str], low: float, high: float) -> Answer:
 
 def _scale(reading: Reading, quantity: Quantity, name: str) -> Scale | None:
     if name in _TIMES and (unit := reading.mapping.units.get(name)):
-        return Scale(low=0, high=_DAYS_IN[_TIMES[name]] / _DAYS_IN[unit])
+        return Scale(low=0, high=DAYS_IN[_TIMES[name]] / DAYS_IN[unit])
     return reading.mapping.scales.get(name) or reading.mapping.scales.get(quantity.name)
 
 
@@ -95,7 +91,7 @@ def _read_unit(reading: Reading, name: str) -> Reading:
     highest = max(numbers_left(reading, name).values(), default=0)
     if wanted == "years" and highest <= 20:
         return cells.noted(reading, f"The column {own} was read as years.")
-    answers = [Answer(unit.capitalize(), FileMapping(units={name: unit})) for unit in _DAYS_IN]
+    answers = [Answer(unit.capitalize(), FileMapping(units={name: unit})) for unit in DAYS_IN]
     return reading.asking(Question(f"In which unit is {own}? It runs up to {highest:g}.", answers))
 
 

@@ -6,8 +6,8 @@ from collections import Counter
 from app.tables.mapping import cells
 from app.tables.mapping.questions import Answer, Question
 from app.tables.mapping.reading import Reading
-from app.tables.mapping.words import folded
 from app.tables.table import key
+from app.tables.text import folded
 
 _IDS = ("respondent", "patient")
 _MOST_GROUPS = 50  # a column with more different texts is free text

@@ -12,7 +12,7 @@ from app.tables.mapping.model import FileMapping, Scale
 from app.tables.mapping.questions import Answer, Question
 from app.tables.mapping.reading import Reading
 from app.tables.mapping.words import words
-from app.tables.numbers import is_missing
+from app.tables.numbers import YES_NO, is_missing
 from app.tables.table import state_digits
 
 _VALUES = "Values: 1 is full health and 0 is dead"
@@ -120,7 +120,7 @@ def _refuse_unsigned(reading: Reading, values: Floats) -> None:
     for name in table.columns:
         if name in reading.mapping.ignore or not _WORSE_THAN_DEAD.fullmatch(words(name)):
             continue
-        marked = np.array([cells.plain(c).casefold() in ("1", "yes", "y", "true") for c in table.cells(name)])
+        marked = np.array([YES_NO.get(cells.plain(c).casefold()) == 1 for c in table.cells(name)])
         if not (values < 0).any():
             table.refuse(
                 marked & (values > 0),

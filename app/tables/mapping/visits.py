@@ -9,8 +9,9 @@ from app.tables.mapping.dimension_names import dimension_of
 from app.tables.mapping.model import FileMapping
 from app.tables.mapping.questions import Answer, Question
 from app.tables.mapping.reading import Reading
-from app.tables.mapping.row_groups import bare, rebuilt, with_columns
+from app.tables.mapping.row_groups import rebuilt, with_columns
 from app.tables.numbers import is_missing
+from app.tables.text import bare
 
 Visits = dict[str, dict[str, str]]
 """By visit, and by column of the layout: the file's column."""

@@ -1,9 +1,9 @@
 """What general English words say about a level or about a missing answer."""
 
 import re
-import unicodedata
 
 from app.health.instrument import Dimension, Instrument
+from app.tables.text import folded
 
 _NO_ANSWER = re.compile(
     r"\b(missing|refus\w+|declined?|unknown|skipped|ambiguous|unanswered|(don t|do not) know|prefer not"
@@ -20,11 +20,6 @@ _SEVERITY = {
     r"\b(a lot|confined|very(?! severe))\b": (3, None),
     r"\b(extreme(ly)?|unable|not able|cannot|impossible|worst|very severe(ly)?)\b": (3, 5),
 }
-
-
-def folded(text: str) -> str:
-    """The same for both Unicode forms and any letter case."""
-    return unicodedata.normalize("NFC", text).casefold()
 
 
 def words(text: str) -> str:
