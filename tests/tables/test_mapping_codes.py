@@ -154,6 +154,24 @@ def test_time_in_months():
     assert assessments(given).days.tolist() == pytest.approx([365.25, 730.5, 182.625, 0])
 
 
+@pytest.mark.parametrize("name", ["months_{}", "Months{}", "MONTHS{}", "{}months", "DurMths{}"])
+def test_a_duration_has_the_unit_that_its_name_gives(name):
+    given = table(respondent=[1, 2], state_a=[11211, 12111], state_b=[21111, 11121], choice="AB")
+    given = replace(
+        given,
+        columns=given.columns | {"years_a": ["6", "18"], "years_b": ["3", "12"]},
+        spelled={"years_a": name.format("A"), "years_b": name.format("B")},
+    )
+    choices = read_choices(read("pairs", given, THREE), THREE, triplets=False)[0]
+    assert choices.years.tolist() == [[0.5, 0.25], [1.5, 1]]
+
+
+@pytest.mark.parametrize("name", ["progression_free", "ProgressionFree"])
+def test_a_column_that_counts_the_absence_of_progression(name):
+    given = replace(trial(progressed=[1, 1, 1, 0]), spelled={"progressed": name})
+    assert assessments(given).progressed.tolist() == [0, 0, 0, 1]
+
+
 def test_utilities_in_per_cent_with_a_missing_code():
     given = trial(utility=[50, 999, 70, 85])
     mapping = asked("ttd", given).answers[0].mapping

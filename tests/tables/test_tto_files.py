@@ -74,9 +74,10 @@ def test_a_saved_scale_that_turns_the_values_round_is_named():
     assert "higher for worse states" in read_layout(table(value=ABOVE_DEAD), LAYOUT, mapping).table.notes[-1]
 
 
-def test_years_whose_half_is_in_another_column_are_refused():
-    with pytest.raises(InputError, match="row 4, column WTD: this state is marked as worse than dead"):
-        read(table(value=[9.5, 5, 2, 10, 3.5, 1], WTD=[0, 0, 1, 0, 0, 0]), "Years out of 10")
+@pytest.mark.parametrize("name", ["WTD", "WorseThanDead", "isWTD"])
+def test_years_whose_half_is_in_another_column_are_refused(name):
+    with pytest.raises(InputError, match=f"row 4, column {name}: this state is marked as worse than dead"):
+        read(table(value=[9.5, 5, 2, 10, 3.5, 1], **{name: [0, 0, 1, 0, 0, 0]}), "Years out of 10")
 
 
 @pytest.mark.parametrize("code", [9, 99, -9, -999])

@@ -8,6 +8,7 @@ from app.tables.mapping.reading import Reading
 from app.tables.mapping.words import means_missing, words
 from app.tables.numbers import YES_NO
 from app.tables.table import whole
+from app.tables.text import name_words
 
 _CHOICES = {"choice": "AB", "choice_ab": "AB", "choice_bc": "BC"}
 _ALTERNATIVE = re.compile(r"(?:(?:health )?state|option|alternative|alt|life|choice|profile)? ?([abc0-9])")
@@ -92,7 +93,7 @@ def _read_choice(reading: Reading, name: str, letters: str) -> Reading:
 
 def _direction(name: str, own_name: str) -> int | None:
     """Whether yes in a column of this name is the event (1) or its absence (−1)."""
-    said = set(words(own_name).split())
+    said = set(name_words(own_name).split())
     against = said & {"censored", "cnsr", "alive", "survived", "living", "free"}
     towards = said & {"died", "dead", "death", "deceased", "dthfl", "event", "progressed", "progression"}
     if said & {"not", "no", "censor", "cens", "censoring"} or (against and towards and "free" not in said):

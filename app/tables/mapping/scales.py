@@ -10,8 +10,8 @@ from app.tables.mapping.model import FileMapping, Scale
 from app.tables.mapping.quantities import Quantity, numbers_by_row, numbers_left, quantities
 from app.tables.mapping.questions import Answer, Question
 from app.tables.mapping.reading import Reading
-from app.tables.mapping.words import words
 from app.tables.table import key
+from app.tables.text import bare, name_words
 from app.tables.time_units import DAYS_IN, Unit
 
 _UNIT_WORDS: dict[Unit, str] = {
@@ -81,9 +81,18 @@ def _scale_question(reading: Reading, quantity: Quantity, names: list[str]) -> Q
     return Question(f"{span} On which scale are these ratings?", answers + reverses) if small else None
 
 
+def _units_named(column: str) -> list[Unit]:
+    """A unit's full name counts even where nothing parts it from the rest, as in MONTHSA."""
+    return [
+        unit
+        for unit, word in _UNIT_WORDS.items()
+        if unit in bare(column) or re.search(rf"(\b|\d)({word})(\b|\d)", name_words(column))
+    ]
+
+
 def _read_unit(reading: Reading, name: str) -> Reading:
     own, wanted = cells.own_name(reading.table, name), _TIMES[name]
-    named = [unit for unit, word in _UNIT_WORDS.items() if re.search(rf"(\b|\d)({word})(\b|\d)", words(own))]
+    named = _units_named(own)
     if named == [wanted]:
         return reading
     if len(named) == 1:

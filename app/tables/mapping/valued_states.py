@@ -11,9 +11,9 @@ from app.tables.mapping.levels import level_columns
 from app.tables.mapping.model import FileMapping, Scale
 from app.tables.mapping.questions import Answer, Question
 from app.tables.mapping.reading import Reading
-from app.tables.mapping.words import words
 from app.tables.numbers import YES_NO, is_missing
 from app.tables.table import state_digits
+from app.tables.text import name_words
 
 _VALUES = "Values: 1 is full health and 0 is dead"
 _DISUTILITIES = "Disutilities: 0 is full health and 1 is dead"
@@ -89,7 +89,7 @@ def read_value_scale(reading: Reading) -> Reading:
     if not len(numbers := values[~np.isnan(values)]):
         return reading
     trend, about = _trend(reading, values), table.variables.get(str(table.find("value")))
-    named_loss = _LOSS.search(words(f"{own} {about.label if about else ''}"))
+    named_loss = _LOSS.search(name_words(f"{own} {about.label if about else ''}"))
     lowest = (
         min(cells.numbers_in(table, "lowest_value").values(), default=-1) if "lowest_value" in table else -1
     )
@@ -118,7 +118,7 @@ def _refuse_unsigned(reading: Reading, values: Floats) -> None:
     """Where another column says which half of the task a number is from, the number alone is no value."""
     table = reading.table
     for name in table.columns:
-        if name in reading.mapping.ignore or not _WORSE_THAN_DEAD.fullmatch(words(name)):
+        if name in reading.mapping.ignore or not _WORSE_THAN_DEAD.fullmatch(name_words(name)):
             continue
         marked = np.array([YES_NO.get(cells.plain(c).casefold()) == 1 for c in table.cells(name)])
         if not (values < 0).any():
