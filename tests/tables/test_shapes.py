@@ -148,6 +148,13 @@ def items(*visits):
     return [*lines, "p,EQ5D0206,80,DAY 1"]
 
 
+@pytest.mark.parametrize("place", ["Texas", "48"])
+def test_a_column_of_places_does_not_hide_the_items(place):
+    header, *rows = items(("DAY 1", "24451"))
+    table = read("score", [f"{header},state", *(f"{row},{place}" for row in rows)], FIVE)
+    assert read_reported(table, FIVE).states.tolist() == [[2, 4, 4, 5, 1]]
+
+
 def test_a_row_per_item():
     table = read("score", items(("DAY 1", "24451"), ("DAY 9", "11213"), ("DAY 30", "1121")), FIVE)
     reported = read_reported(table, FIVE)

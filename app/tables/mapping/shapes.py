@@ -5,6 +5,7 @@ from app.tables.mapping.alternatives import from_alternatives, has_alternatives
 from app.tables.mapping.choice_sides import counted_as_mapped
 from app.tables.mapping.dimension_names import dimension_of
 from app.tables.mapping.items import from_items, from_tidy, has_items, is_tidy
+from app.tables.mapping.levels import has_state_codes
 from app.tables.mapping.model import FileMapping
 from app.tables.mapping.paired_columns import from_paired_columns, has_paired_columns
 from app.tables.mapping.reading import Layout, Reading
@@ -109,8 +110,7 @@ def _has_assessments(reading: Reading) -> bool:
         return _has_any(reading, "utility", "state")
     if any(map(reading.mapping.columns.get, ("state", *instrument.dimension_ids))):
         return True
-    # A column `state` without digits is where people live.
-    if "state" in table and any(character.isdigit() for cell in table.cells("state") for character in cell):
+    if has_state_codes(table, instrument):
         return True
     plain = {key(name) for name in (*reported_states.COLUMNS, *instrument.dimension_ids)}
     named = {dimension_of(name, instrument) for name in table.columns if key(name) in plain}
