@@ -91,3 +91,16 @@ def test_a_column_that_is_only_described_stops_nothing():
     table = people([f"{n},000" for n in range(1, 10)])
     (section,) = describe_people(table, [Column("income", "Income")], {})
     assert "Not described: a.csv, row 2, column income: '1,000' could be" in section.blocks[-1].text
+
+
+@pytest.mark.parametrize("conditions", [["income!=low"], ["income!="]])
+def test_a_word_for_a_missing_answer_that_passes_a_condition_is_warned_of(conditions):
+    table = people(["low", "high", "NA", "NA", "", "None"])
+    [warning] = untested(table, map(Filter.parse, conditions))
+    assert "keeps 2 rows where it is 'NA'" in warning and "income!=NA" in warning
+    assert untested(table, map(Filter.parse, [*conditions, "income!=NA"])) == []
+
+
+@pytest.mark.parametrize("none", ["none", "None", "NONE"])
+def test_none_is_a_group_in_any_letter_case(none):
+    assert [one.value for [one] in groups(people(["some", none, "NA", ""]), "income")] == [none, "some"]

@@ -24,7 +24,7 @@ def numeric(table: Table, column: str) -> Floats:
 
 def given_cells(table: Table, column: str) -> list[str]:
     """The different cells that are not missing. A group or an arm may well be called ‘none’."""
-    return [cell for cell in table.distinct(column)[0] if not is_missing(cell) or cell == "none"]
+    return [cell for cell in table.distinct(column)[0] if not is_missing(cell) or cell.casefold() == "none"]
 
 
 def plain_speller(table: Table, column: str) -> Callable[[str], str]:

@@ -22,7 +22,7 @@ from app.tables.text import folded
 __all__ = ["MOST_GROUPS", "TESTS", "Filter", "group_name", "groups", "matching", "numeric", "untested"]
 
 CONDITION = Topic("condition", Weight.DOUBTFUL)
-"""A condition chooses whom to analyse. One of yours names a value that nobody has, or leaves out rows on
+"""A condition chooses whom to analyse. One of yours names a value that nobody has, or meets rows on
 which it cannot be tested, so the sample may not be the one you meant.
 
 Check the condition's spelling against the column's values, and check how many people remain."""
@@ -124,7 +124,8 @@ def matching(table: Table, filters: Iterable[Filter]) -> NDArray[np.bool_]:
 def untested(table: Table, filters: Iterable[Filter]) -> list[str]:
     """Warnings about conditions that may not do what was meant."""
     filters = list(filters)
-    return [*map(CONDITION.warning, (*_unknown_values(table, filters), *_not_numbers(table, filters)))]
+    found = (*_unknown_values(table, filters), *_not_numbers(table, filters), *_kept_missing(table, filters))
+    return [*map(CONDITION.warning, found)]
 
 
 def _unknown_values(table: Table, filters: Iterable[Filter]) -> Iterator[str]:
@@ -145,6 +146,21 @@ def _not_numbers(table: Table, filters: Iterable[Filter]) -> list[str]:
         for column, rows in unknown.items()
         if rows.any()
     ]
+
+
+def _kept_missing(table: Table, filters: Sequence[Filter]) -> Iterator[str]:
+    """`!=` leaves out empty cells, but a word such as NA may be an answer: North America, for one."""
+    for column in dict.fromkeys(one.column for one in filters if one.test == "!="):
+        cells, places = table.distinct(column)
+        answers = set(given_cells(table, column))
+        for place, cell in enumerate(cells):
+            if not cell or cell in answers:
+                continue
+            if count := int(matching(table, filters)[places == place].sum()):
+                yield (
+                    f"The condition on {column} keeps {count:,} rows where it is '{cell}'. If that means a "
+                    f"missing answer, add the condition {column}!={cell}."
+                )
 
 
 def groups(table: Table, column: str) -> list[list[Filter]]:
