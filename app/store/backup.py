@@ -29,16 +29,19 @@ _ABANDONED_SECONDS = 12 * 3600
 UNFINISHED = "unfinished-backup-"
 """Begins the name of the folder in which a backup is written."""
 
-_GENERATION, _RESTORING = "generation", "restoring"
+RESTORING = "restoring"
+"""Names the mark, among the secrets, of a restore that is under way."""
+
+_GENERATION = "generation"
 _LONGEST_PAUSE_SECONDS = 1800  # after which a restore is taken to have been killed
-_MARKS = secrets.c.name.in_((_GENERATION, _RESTORING))
+_MARKS = secrets.c.name.in_((_GENERATION, RESTORING))
 
 
 def generation(database: Database) -> str | None:
     """Changes with each restore; None while one is under way."""
     with database.read() as transaction:
         marks: dict[str, str] = dict(transaction.execute(select(secrets).where(_MARKS)).all())
-    paused = time.time() - float(marks.get(_RESTORING, 0)) < _LONGEST_PAUSE_SECONDS
+    paused = time.time() - float(marks.get(RESTORING, 0)) < _LONGEST_PAUSE_SECONDS
     return None if paused else str(marks.get(_GENERATION, ""))
 
 
@@ -227,8 +230,8 @@ def restore(
     """
     with _opened(path) as copy:
         with database.write() as transaction:
-            transaction.execute(delete(secrets).filter_by(name=_RESTORING))
-            transaction.execute(insert(secrets).values(name=_RESTORING, value=str(time.time())))
+            transaction.execute(delete(secrets).filter_by(name=RESTORING))
+            transaction.execute(insert(secrets).values(name=RESTORING, value=str(time.time())))
         try:
             time.sleep(2.5 * WATCH_SECONDS)
             before()
@@ -239,4 +242,4 @@ def restore(
             return counts
         finally:
             with database.write() as transaction:
-                transaction.execute(delete(secrets).filter_by(name=_RESTORING))
+                transaction.execute(delete(secrets).filter_by(name=RESTORING))

@@ -7,14 +7,18 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from app.errors import InputError
+from app.store.backup_files import has_log
 from app.store.ledger_file import flush
+
+SET_ASIDE = "damaged-"
+"""Begins the name of the folder into which a database is moved."""
 
 _SIGNS = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 # Every open connection to a file in WAL mode holds a lock on these bytes (sqlite.org/lockingv3.html).
 _LOCK_START, _LOCK_LENGTH = 0x40000000, 512
 
 
-def _reading(path: Path) -> closing[sqlite3.Connection]:
+def reading(path: Path) -> closing[sqlite3.Connection]:
     """Read-only, since closing an ordinary connection would merge the log into the file and delete it."""
     return closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True))
 
@@ -24,11 +28,10 @@ def is_damaged(path: Path, *, thorough: bool = False) -> bool:
     if not path.is_file():
         return False
     if not path.stat().st_size:  # SQLite would take it for a new database, and delete its log
-        log = Path(f"{path}-wal")
-        return log.is_file() and log.stat().st_size > 0
+        return has_log(path)
     check = "integrity_check" if thorough else "quick_check"
     try:
-        with _reading(path) as connection:
+        with reading(path) as connection:
             return bool(connection.execute(f"PRAGMA {check}(1)").fetchone()[0] != "ok")
     except sqlite3.DatabaseError as error:
         return (error.sqlite_errorcode & 0xFF) in _SIGNS or "unsupported file format" in str(error)
@@ -48,7 +51,7 @@ def last_ids(path: Path) -> dict[str, int]:
     """The highest number that each table has given out, if the file still tells."""
     with suppress(sqlite3.DatabaseError, ValueError, TypeError):
         if path.stat().st_size:
-            with _reading(path) as connection:
+            with reading(path) as connection:
                 found = connection.execute("SELECT name, seq FROM sqlite_sequence")
                 return {name: last for name, last in found if 0 < last < 2**30}
     return {}
@@ -71,7 +74,7 @@ def _is_open_elsewhere(path: Path) -> bool:
 
 def set_aside(path: Path) -> Path:
     """Moves the file and its log into a new folder beside it, and gives the file's new path."""
-    folder = path.with_name(f"damaged-{datetime.now(UTC):%Y%m%d-%H%M%S}")
+    folder = path.with_name(f"{SET_ASIDE}{datetime.now(UTC):%Y%m%d-%H%M%S}")
     try:
         # Such a process would go on saving answers to the file that was moved.
         if _is_open_elsewhere(path):

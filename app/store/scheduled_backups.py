@@ -10,7 +10,7 @@ from sqlalchemy import func, select
 
 from app.errors import InputError
 from app.settings import Settings
-from app.store import backup, chores
+from app.store import backup, chores, damage
 from app.store.backup_files import Origin, origin
 from app.store.database import Database, Transaction
 from app.store.schema import accounts, now
@@ -98,7 +98,7 @@ def expire(settings: Settings) -> None:
         for made, path in _dated(place, "before-restore-*.db"):
             if made < limit:
                 path.unlink(missing_ok=True)
-        for made, path in _dated(place, "damaged-*"):
+        for made, path in _dated(place, f"{damage.SET_ASIDE}*"):
             if made < limit:
                 shutil.rmtree(path)
         backup.remove_unfinished(place)

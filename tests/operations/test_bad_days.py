@@ -9,10 +9,11 @@ from pathlib import Path
 import pytest
 from sqlalchemy import insert, update
 
+from app.analysis.jobs import chores
 from app.fieldwork import removal, retention
 from app.fieldwork.doctor import examine
 from app.fieldwork.simulation import simulate
-from app.store import accounts, audit, backup, ledger, participants, scheduled_backups, schema, studies
+from app.store import accounts, audit, backup, ledger, loss, participants, scheduled_backups, schema, studies
 from app.store.database import Database
 from app.store.erasure import Retention
 from app.store.migrate import migrate
@@ -27,7 +28,8 @@ def no_pause(monkeypatch):
     monkeypatch.setattr(backup, "WATCH_SECONDS", 0)
 
 
-def test_a_backup_replaces_only_a_backup(database, settings, qalibrate, tmp_path):
+def test_a_backup_replaces_only_a_backup(add_study, settings, qalibrate, tmp_path):
+    add_study()
     own = [settings.data_dir / "removals.jsonl", Path(f"{settings.data_place}-journal")]
     assert all(qalibrate("backup", path).code and not path.exists() for path in own)
     own[0].write_text("\n{}")
@@ -66,6 +68,40 @@ def test_a_lost_database_is_not_taken_for_a_new_one(loss, database, settings, qa
         assert "is lost" in line and "qalibrate restore" in line and "start anew" in line
     assert "is lost" in examine(settings)[0].found
     assert qalibrate("restore", good).code == qalibrate("backup", tmp_path / "b.db").code == 0
+
+
+@pytest.mark.parametrize("was", ["deleted", "damaged"])
+@pytest.mark.parametrize("marked", [False, True])
+def test_a_restore_that_is_cut_off_leaves_the_loss_plain(
+    was, marked, database, add_study, settings, qalibrate, monkeypatch, tmp_path
+):
+    add_study()
+    backup.back_up(database, good := tmp_path / "a.db")
+    database.close()
+    if was == "deleted":
+        (settings.data_dir / "removals.jsonl").touch()
+        Path(settings.data_place).unlink()
+    else:
+        Path(settings.data_place).write_bytes(b"garbage!" * 1000)
+
+    def cut_off(target, *_):
+        if marked:
+            with target.write() as transaction:
+                transaction.execute(insert(schema.secrets).values(name=backup.RESTORING, value="0"))
+        raise SystemExit(137)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(backup, "restore", cut_off)
+        assert qalibrate("restore", good, "--replace").code == 137
+    assert "is lost" in qalibrate("backup", tmp_path / "b.db").err
+    assert "is lost" in examine(settings)[0].found
+    assert qalibrate("restore", good).code == 0
+    assert "1 studies" in qalibrate("backup", tmp_path / "b.db").out
+
+
+def test_a_worker_that_starts_first_leaves_no_sign_of_loss(database, settings):
+    chores.run_due(database, settings.model_copy(update={"backup_hours": 0}))
+    assert (settings.data_dir / "removals.jsonl").exists() and loss.remains(settings) == []
 
 
 def test_a_ledger_alone_shows_the_loss_until_it_is_moved(settings, qalibrate, tmp_path):
