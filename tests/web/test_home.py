@@ -93,6 +93,11 @@ def test_dates_open_and_close_the_door_without_a_worker(admin, client, database,
     assert state(database) == "live"
 
 
+def test_an_opening_date_warns_of_plain_http_as_a_launch_does(admin, database):
+    publish(database, asking(SEX))
+    assert "http://testserver is on plain HTTP" in save_dates(admin, despite="").text
+
+
 def test_a_date_never_opens_what_was_not_checked(admin, database):
     version = publish(database, study_of({"type": "dead_pairs"}, instrument="eq-5d-3l"))
     assert "There is no design" in save_dates(admin).text

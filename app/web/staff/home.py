@@ -8,6 +8,7 @@ from app.fieldwork import deletion, schedule, stalls
 from app.store import participants, studies
 from app.store.participants import Cohort
 from app.store.studies import Version
+from app.web.addresses import as_reached
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
 from app.web.staff.access import Admin, Editor, GrantedStudy, Posted, log_export, page
@@ -63,7 +64,7 @@ def save_dates(
     try:
         schedule.set_dates(
             site.database,
-            site.settings,
+            as_reached(request, site),
             version,
             schedule.read_moment(typed["opens"], typed["zone"]),
             schedule.read_moment(typed["closes"], typed["zone"]),
