@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from datetime import datetime
+from datetime import UTC, date, datetime, time
 from typing import NamedTuple
 
-from sqlalchemy import insert, select
+from sqlalchemy import ColumnElement, insert, select
 
 from app.store.database import Transaction
 from app.store.schema import audit, now
@@ -38,12 +38,17 @@ def dated(moment: datetime) -> Iterator[None]:
         _moment.reset(token)
 
 
+def _newest(
+    transaction: Transaction, where: list[ColumnElement[bool]], count: int, before: int
+) -> list[Entry]:
+    query = select(*(audit.c[name] for name in Entry._fields)).where(*where)
+    if before:
+        query = query.where(audit.c.id < before)
+    return [Entry(*row) for row in transaction.execute(query.order_by(audit.c.id.desc()).limit(count))]
+
+
 def latest(transaction: Transaction, count: int, before: int = 0, **equal: str) -> list[Entry]:
-    query = select(*(audit.c[name] for name in Entry._fields)).filter_by(**equal).order_by(audit.c.id.desc())
-    return [
-        Entry(*row)
-        for row in transaction.execute((query.where(audit.c.id < before) if before else query).limit(count))
-    ]
+    return _newest(transaction, [audit.c[name] == value for name, value in equal.items()], count, before)
 
 
 class Search(NamedTuple):
@@ -53,26 +58,25 @@ class Search(NamedTuple):
     action: str = ""
     text: str = ""
     """A part of the subject or the detail."""
-    since: datetime | None = None
-    until: datetime | None = None
+    first_day: date | None = None
+    last_day: date | None = None
+    """Both days are included, by UTC."""
 
 
 def found(transaction: Transaction, search: Search, count: int, before: int = 0) -> list[Entry]:
     """The newest first."""
-    query = select(*(audit.c[name] for name in Entry._fields)).order_by(audit.c.id.desc()).limit(count)
+    where = []
     if search.who:
-        query = query.where(audit.c.who == search.who)
+        where.append(audit.c.who == search.who)
     if search.action:
-        query = query.where(audit.c.action == search.action)
+        where.append(audit.c.action == search.action)
     if search.text:
-        query = query.where((audit.c.subject + " " + audit.c.detail).icontains(search.text, autoescape=True))
-    if search.since:
-        query = query.where(audit.c.at >= search.since)
-    if search.until:
-        query = query.where(audit.c.at < search.until)
-    if before:
-        query = query.where(audit.c.id < before)
-    return [Entry(*row) for row in transaction.execute(query)]
+        where.append((audit.c.subject + " " + audit.c.detail).icontains(search.text, autoescape=True))
+    if search.first_day:
+        where.append(audit.c.at >= datetime.combine(search.first_day, time.min, UTC))
+    if search.last_day:
+        where.append(audit.c.at <= datetime.combine(search.last_day, time.max, UTC))
+    return _newest(transaction, where, count, before)
 
 
 def people(transaction: Transaction) -> list[str]:

@@ -38,6 +38,7 @@ def test_each_filter_narrows_the_file(logged):
     assert logged(who="ana@example.org", action="export") == ["<b>bold</b>"]
     assert logged(text="ALPHA") == logged(text="%") == ["100% done"]
     assert logged(**{"from": "2025-03-02", "to": "2025-03-02"}) == ["'=SUM(A1)"]
+    assert logged(action="edit", text="alpha", **{"from": "0001-01-01", "to": "9999-12-31"}) == ["100% done"]
 
 
 def test_the_page_filters_alike_and_the_export_is_logged(logged, admin):

@@ -1,7 +1,7 @@
 """The audit log: filtered on a page, or as a file."""
 
 from collections.abc import Iterator
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date
 from typing import Literal
 from urllib.parse import urlencode
 
@@ -36,20 +36,20 @@ def _asked(request: Request) -> dict[str, str]:
     return {name: text for name, text in given.items() if text}
 
 
-def _start_of(day: str | None, days_later: int = 0) -> datetime | None:
-    if day is None:
+def _day(text: str | None) -> date | None:
+    if text is None:
         return None
     try:
-        return datetime.combine(date.fromisoformat(day), time(), UTC) + timedelta(days=days_later)
-    except (ValueError, OverflowError):
-        raise InputError(f"‘{day}’ is no date. Write it as 2026-01-31.") from None
+        return date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"‘{text}’ is no date. Write it as 2026-01-31.") from None
 
 
 def _search(asked: dict[str, str]) -> Search:
-    since, until = _start_of(asked.get("from")), _start_of(asked.get("to"), days_later=1)
-    if since and until and until <= since:
+    first, last = _day(asked.get("from")), _day(asked.get("to"))
+    if first and last and last < first:
         raise InputError("The last day lies before the first. Swap them.")
-    return Search(asked.get("who", ""), asked.get("action", ""), asked.get("text", ""), since, until)
+    return Search(asked.get("who", ""), asked.get("action", ""), asked.get("text", ""), first, last)
 
 
 @router.get("/audit")
