@@ -65,6 +65,21 @@ def listed(transaction: Transaction, most: int | None = 200, **equal: object) ->
     return [Job(*row) for row in transaction.execute(query)]
 
 
+class Fitted(NamedTuple):
+    id: int
+    kind: str
+    title: str
+    study_id: int | None
+    account_id: int | None
+
+
+def fitted(transaction: Transaction) -> list[Fitted]:
+    """Every job that holds a fit, newest first. Their results are not read, since those list people."""
+    query = select(*(jobs.c[name] for name in Fitted._fields)).order_by(jobs.c.id.desc())
+    holds_fit = jobs.c.result["fit"].as_string().is_not(None)
+    return [Fitted(*row) for row in transaction.execute(query.where(holds_fit))]
+
+
 def blob(transaction: Transaction, job_id: int, name: Literal["input", "output"]) -> bytes:
     return bytes(transaction.scalar(select(jobs.c[name]).where(jobs.c.id == job_id)) or b"")
 

@@ -69,8 +69,8 @@ def design_offers(database: Database, version: Version, definition: Json) -> lis
         stored = designs.of_study(transaction, version.study_id)
         under_way = {
             job.parameters.get("step"): job.id
-            for job in jobs.listed(transaction, study_id=version.study_id)
-            if job.kind == "design" and job.active
+            for job in jobs.listed(transaction, most=None, study_id=version.study_id, kind="design")
+            if job.active
         }
     offers = []
     for step in study.designed_steps:

@@ -6,7 +6,6 @@ from urllib.parse import parse_qsl, urlencode
 
 from fastapi import HTTPException
 
-from app.analysis.jobs.fitting import has_fit
 from app.analysis.methods import METHODS
 from app.analysis.report.result import Facts, Result, Section
 from app.analysis.report.value_set_views import value_set_result
@@ -22,6 +21,9 @@ from app.web.staff.jobs import granted_job
 from app.web.staff.results import fitted, select_study
 from app.web.staff.showing import ResultPage
 from app.web.staff.uploading import granted_upload, select_upload
+
+_GIVE_NO_SET = ("compare",)
+"""Kinds of fit."""
 
 
 def saved_set(site: Site, account: Staff, set_id: int) -> ResultPage:
@@ -102,15 +104,14 @@ def choices(
                 groups["Chosen"][f"{shown.path}?{rest.query}"] = rest.name
     with site.database.read() as transaction:
         versions = [v for v in studies.all_latest(transaction) if may_see(transaction, account, v.study_id)]
-        fits = [j for j in jobs.listed(transaction) if has_fit(j) and may_see_work(transaction, account, j)]
+        fits = [job for job in jobs.fitted(transaction) if may_see_work(transaction, account, job)]
     for version in versions:
         study = version.study
         for method in (m for m in StudyData(site.database, version).methods if m.name in wanted):
             for arm in ("", *(arm.id for arm in study.arms if len(study.arms) > 1)):
                 query = urlencode({"method": method.name} | ({"where": f"arm={arm}"} if arm else {}))
-                groups["Studies"][f"/studies/{study.slug}?{query}"] = (
-                    f"{study.title}: {method.title}{arm and ', arm '}{arm}"
-                )
+                name = f"{study.title}: {method.title}"
+                groups["Studies"][f"/studies/{study.slug}?{query}"] = f"{name}, arm {arm}" if arm else name
     groups["Your own data"] = {
         f"/uploads/{one.id}": one.name
         for one in visible_uploads(site, account)
@@ -118,7 +119,9 @@ def choices(
     }
     if methods:
         return {heading: entries for heading, entries in groups.items() if entries}
-    groups["Mixed logits"] = {f"/fits/{job.id}": f"{job.title} (fit {job.id})" for job in fits}
+    groups["Fitted models"] = {
+        f"/fits/{job.id}": f"{job.title} (fit {job.id})" for job in fits if job.kind not in _GIVE_NO_SET
+    }
     groups["Saved"] = {f"/library/saved/{one.id}": one.name for one in visible_sets(site, account)}
     for name in () if on_own else published_names():
         found = published_value_set(name)
