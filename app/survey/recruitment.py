@@ -61,11 +61,11 @@ class Recruitment(Frozen):
     entry_signature: Annotated[
         Signature | None, Field(title="The panel's signature on entry links"), Setting(rare=True)
     ] = None
-    """Entry links must be signed in this way, whatever `signed` says."""
+    """Entry links must be signed in this way, even if signed links are not required otherwise."""
     exit_signature: Annotated[
         Signature | None, Field(title="The panel's signature on exit links"), Setting(rare=True)
     ] = None
-    """Exit links are signed in this way, whatever `signed` says."""
+    """Exit links are signed in this way, even if signed links are not required otherwise."""
     embed_in: Annotated[
         tuple[Annotated[str, AfterValidator(_site)], ...],
         Field(title="Sites that may embed the survey", max_length=20),
