@@ -201,3 +201,8 @@ def test_a_translated_survey_shows_no_english(admin, client, add_study, database
         english = set(re.findall(r"[A-Za-z]{4,}", html.unescape(re.sub(r"<[^>]*>", " ", page))))
         assert english <= {"England", "Devlin", "value", "Health", "Economics"}
     assert 'lang="ar"' in client.get("/s/test/new", headers={"accept-language": "ar-EG,fr;q=0.5"}).text[:60]
+
+
+def test_a_choice_has_the_builders_words(admin, add_study):
+    add_study(asking(SEX))
+    assert '<option value="panel">People sent by a panel<' in admin.get("/studies/test/edit/recruitment").text

@@ -19,7 +19,7 @@ from app.survey.task import Task
 from app.tables.documents import causes, plain_message
 from app.tables.table import cell_text
 from app.web.staff.access import Submission
-from app.web.staff.model_shapes import default_of, hint_of, is_model, shape_of, tag_of, tagged
+from app.web.staff.model_shapes import Shape, default_of, hint_of, is_model, shape_of, tag_of, tagged
 
 Kind = Literal[
     "text", "markdown", "date", "number", "switch", "choice", "id", "media", "instrument", "wording",
@@ -60,6 +60,12 @@ class Unread:
 def words(name: str) -> str:
     text = name.replace("_", " ")
     return text[:1].upper() + text[1:]
+
+
+def literal_choices(shape: Shape) -> list[tuple[str, str]]:
+    """Each value with its words."""
+    labels = dict(shape.setting.labels)
+    return [(value, labels.get(value, words(value))) for value in map(str, shape.literals)]
 
 
 def title_of(model: type[BaseModel]) -> str:
@@ -126,7 +132,7 @@ def controls(
                     Control("group", path, title_of(chosen), children=inner, tag=tag_of(chosen))
                 )
         elif kind == "choice":
-            control.options = [(str(t), words(str(t))) for t in types]
+            control.options = literal_choices(shape_of(info))
             if optional:
                 control.options.insert(0, ("", "Not set"))
         elif kind in ("numbers", "lines") and not isinstance(value, str):

@@ -12,10 +12,10 @@ from app.survey.context import Json
 from app.web.staff.access import Submission
 from app.web.staff.builder.controls_drawing import draw
 from app.web.staff.builder.controls_faults import faults
-from app.web.staff.builder.controls_kinds import Control
 from app.web.staff.builder.controls_place import Place
 from app.web.staff.builder.controls_reading import Reader
 from app.web.staff.builder.controls_references import follow
+from app.web.staff.model_forms import Control
 
 __all__ = ["Control", "Place", "apply", "faults", "read", "settings"]
 

@@ -7,8 +7,8 @@ from typing import Self
 
 from app.survey.quota_checks import doubt_about
 from app.web.staff.access import Submission
-from app.web.staff.builder.controls_kinds import Control
 from app.web.staff.builder.controls_place import Place
+from app.web.staff.model_forms import Control
 
 _HINT = "Someone counts in the first group that fits."
 _TYPED_HINTS = {"number": "Such as 18-39 or 60+. A comma separates one range from the next."}

@@ -18,14 +18,13 @@ from app.web.staff.builder.controls_kinds import (
     MIXED,
     TYPED,
     UNCHANGED,
-    Control,
     ModelField,
     fields_of,
     stand_in_id,
     wording_of,
 )
 from app.web.staff.builder.controls_place import Choices, Place
-from app.web.staff.model_forms import title_of, words
+from app.web.staff.model_forms import Control, literal_choices, title_of
 from app.web.staff.model_shapes import tag_of, tagged
 
 _DATE_BOUNDS = ("on_or_after", "on_or_before")
@@ -125,11 +124,7 @@ def _fill(control: Control, field: ModelField, model: type[BaseModel], data: Jso
 
 
 def _choices(field: ModelField, owner: Json, place: Place, chosen: list[str]) -> Choices:
-    if field.picks:
-        choices = list(place.choices(field.picks, owner))
-    else:
-        labels = dict(field.shape.setting.labels)
-        choices = [(str(one), labels.get(str(one), words(str(one)))) for one in field.shape.literals]
+    choices = list(place.choices(field.picks, owner)) if field.picks else literal_choices(field.shape)
     # What was chosen stays chosen, so that saving never changes it unseen.
     known = {"", *dict(choices)}
     remark = "" if field.picks in ("languages", "published_sets") else " (no longer available)"

@@ -13,7 +13,6 @@ from app.survey.conditions import Combined
 from app.survey.instructions import our_wording
 from app.survey.study import Study
 from app.survey.tasks.consent import Consent
-from app.web.staff.model_forms import Control as Control
 from app.web.staff.model_forms import Kind, words
 from app.web.staff.model_shapes import Shape, default_of, hint_of, is_model, shape_of, tag_of
 
