@@ -1,10 +1,12 @@
 """The differences between two studies, field by field and in words."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
+from app.model import Setting
 from app.survey.arms import Arm
 from app.survey.default_texts import holds_words
 from app.survey.languages import english_name
@@ -23,7 +25,32 @@ class Difference(NamedTuple):
     """The same place in people's words."""
     before: Any
     after: Any
-    is_wording: bool = False
+    field: FieldInfo | None = None
+    """The setting that holds the values, unless they are whole items of a list."""
+
+    @property
+    def is_wording(self) -> bool:
+        return _is_wording(self.field)
+
+
+def _is_wording(field: FieldInfo | None) -> bool:
+    return field is not None and holds_words(field)
+
+
+def _label(name: str, field: FieldInfo) -> str:
+    return field.title or name.replace("_", " ").capitalize()
+
+
+def _choice_labels(annotation: Any) -> dict[str, str]:
+    if isinstance(annotation, Setting):
+        return dict(annotation.labels)
+    return {value: label for part in get_args(annotation) for value, label in _choice_labels(part).items()}
+
+
+def _as_offered(value: str, field: FieldInfo | None) -> str:
+    """A choice in the words of its menu. Any other text stays as it is."""
+    notes = [*field.metadata, field.annotation] if field else []
+    return next((labels[value] for labels in map(_choice_labels, notes) if value in labels), value)
 
 
 def _key(item: BaseModel) -> str | None:
@@ -49,16 +76,13 @@ def differences(
     old: BaseModel, new: BaseModel, path: tuple[str, ...] = (), labels: tuple[str, ...] = ()
 ) -> Iterator[Difference]:
     """Between two models of one type."""
-    for name, info in type(new).model_fields.items():
-        is_wording = holds_words(info)
-        label = info.title or name.replace("_", " ").capitalize()
-        yield from _between(
-            getattr(old, name), getattr(new, name), (*path, name), (*labels, label), is_wording
-        )
+    for name, field in type(new).model_fields.items():
+        place = (*labels, _label(name, field))
+        yield from _between(getattr(old, name), getattr(new, name), (*path, name), place, field)
 
 
 def _between(
-    old: Any, new: Any, path: tuple[str, ...], labels: tuple[str, ...], is_wording: bool
+    old: Any, new: Any, path: tuple[str, ...], labels: tuple[str, ...], field: FieldInfo | None
 ) -> Iterator[Difference]:
     if old == new:
         return
@@ -67,23 +91,23 @@ def _between(
     elif isinstance(old, dict) and isinstance(new, dict):
         for key in old | new:
             place = (*labels, shortened(key) if " " in key else key.replace("_", " "))
-            yield from _between(old.get(key, ""), new.get(key, ""), (*path, key), place, is_wording)
+            yield from _between(old.get(key, ""), new.get(key, ""), (*path, key), place, field)
     elif isinstance(old, tuple) and isinstance(new, tuple) and _are_keyed(old) and _are_keyed(new):
         yield from _between_items(old, new, path, labels)
-    elif isinstance(old, tuple) and isinstance(new, tuple) and _go_by_position(old, new, is_wording):
+    elif isinstance(old, tuple) and isinstance(new, tuple) and _go_by_position(old, new, field):
         for number, (before, after) in enumerate(zip(old, new, strict=True), start=1):
             place = (*labels, f"number {number}")
-            yield from _between(before, after, (*path, str(number)), place, is_wording)
+            yield from _between(before, after, (*path, str(number)), place, field)
     else:
-        yield Difference("changed", path, labels, old, new, is_wording)
+        yield Difference("changed", path, labels, old, new, field)
 
 
 def _are_keyed(items: Sequence[Any]) -> bool:
     return all(isinstance(item, BaseModel) and _key(item) for item in items)
 
 
-def _go_by_position(old: Sequence[Any], new: Sequence[Any], is_wording: bool) -> bool:
-    return len(old) == len(new) and (is_wording or isinstance(old[0], BaseModel))
+def _go_by_position(old: Sequence[Any], new: Sequence[Any], field: FieldInfo | None) -> bool:
+    return len(old) == len(new) and (_is_wording(field) or isinstance(old[0], BaseModel))
 
 
 def _between_items(
@@ -97,48 +121,71 @@ def _between_items(
     for key, item in after.items():
         if key in before:
             # An item's name says enough without that of its list.
-            yield from _between(before[key], item, (*path, key), (*labels[:-1], f"‘{name_of(item)}’"), False)
+            yield from _between(before[key], item, (*path, key), (*labels[:-1], f"‘{name_of(item)}’"), None)
         else:
             yield Difference("added", (*path, key), labels, None, item)
     if [key for key in before if key in after] != [key for key in after if key in before]:
         yield Difference("reordered", path, labels, old, new)
 
 
-def in_words(value: Any) -> str:
+def _model_in_words(model: BaseModel) -> str:
+    """Its settings, without those that are as they come."""
+    fields = type(model).model_fields
+    parts = [
+        f"{_label(name, fields[name])}: {in_words(getattr(model, name), fields[name])}"
+        for name in model.model_dump(exclude_defaults=True)
+    ]
+    if parts:
+        return f"({shortened('; '.join(parts), 300)})"
+    return f"‘{name_of(model)}’" if _key(model) else "the usual settings"
+
+
+def in_words(value: Any, field: FieldInfo | None = None) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, int | float):
         return f"{value:,.12g}"
     if isinstance(value, BaseModel):
-        value = value.model_dump(exclude_defaults=True) or name_of(value)
+        return _model_in_words(value)
+    if isinstance(value, str):
+        value = _as_offered(value, field)
     if not value:
         return "nothing"
     if isinstance(value, dict):
         parts = (f"{name.replace('_', ' ')} {in_words(part)}" for name, part in value.items())
         return f"({shortened(', '.join(parts), 200)})"
     if isinstance(value, tuple | list):
-        return shortened(", ".join(map(in_words, value)), 400)
+        return shortened(", ".join(in_words(item, field) for item in value), 400)
     return f"‘{shortened(str(value), 500)}’"
 
 
-def _languages_in_words(codes: Sequence[str]) -> str:
-    return in_words([english_name(code) for code in codes])
+def sides_in_words(difference: Difference) -> tuple[str, str]:
+    """What is at its place before, and after."""
+
+    def side(value: Any) -> str:
+        if difference.kind == "reordered":
+            return ", ".join(f"‘{name_of(item)}’" for item in value)
+        if difference.kind != "changed" and value is not None:
+            return f"‘{name_of(value)}’"
+        if difference.path in _LANGUAGE_LISTS:
+            return in_words([english_name(code) for code in value])
+        if difference.path == ("logo",) and value:
+            return "a picture"
+        return in_words(value, difference.field)
+
+    return side(difference.before), side(difference.after)
 
 
 def _sentence(difference: Difference) -> str:
     place = " / ".join(difference.labels)
+    before, after = sides_in_words(difference)
     if difference.kind == "added":
-        return f"{place}: added ‘{name_of(difference.after)}’"
+        return f"{place}: added {after}"
     if difference.kind == "removed":
-        return f"{place}: removed ‘{name_of(difference.before)}’"
+        return f"{place}: removed {before}"
     if difference.kind == "reordered":
-        return f"{place}: the order is now {', '.join(f'‘{name_of(item)}’' for item in difference.after)}"
-    before, after = in_words(difference.before), in_words(difference.after)
-    if difference.path in _LANGUAGE_LISTS:
-        before, after = _languages_in_words(difference.before), _languages_in_words(difference.after)
-    if before == after or difference.path == ("logo",):
-        return f"{place}: changed"
-    return f"{place}: {before} becomes {after}"
+        return f"{place}: the order is now {after}"
+    return f"{place}: changed" if before == after else f"{place}: {before} becomes {after}"
 
 
 def changes_in_words(old: Study, new: Study) -> list[str]:

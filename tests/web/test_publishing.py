@@ -72,6 +72,23 @@ def test_changes_are_listed_published_and_restored(admin, add_study, database):
     assert find_study(database, "test").study.model_dump() == first.model_dump()
 
 
+def test_settings_are_named_as_the_builder_names_them(admin, add_study, database):
+    add_study(asking(SEX))
+    mine = {"access": "panel", "parameters": ["open"], "entry_signature": {"encoding": "upper_hex"}}
+    change(database, lambda definition: definition["recruitment"].update(mine))
+    publish(database, asking(SEX, recruitment={"access": "invitation"}))
+    page = html.unescape(admin.get(PUBLISH).text)
+    for words in (
+        "Who may start: ‘Anyone with the link’ becomes ‘People sent by a panel’",
+        "Link parameters to keep: nothing becomes ‘open’",
+        "nothing becomes (Encoding: ‘Hexadecimal, capitals’)",
+        "Who may start: the working copy has ‘People sent by a panel’, and version 2 has ‘People with a",
+    ):
+        assert words in page
+    change(database, question(0, text=""))
+    assert "Changed in both" in admin.get(PUBLISH).text
+
+
 def test_nobody_publishes_or_restores_over_changes_that_they_have_not_seen(admin, add_study, database):
     add_study(asking(SEX))
     change(database, setting(title="Seen"))

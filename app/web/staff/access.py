@@ -13,6 +13,7 @@ from starlette.datastructures import FormData, UploadFile
 from app.errors import InputError
 from app.fieldwork import second_factor, sessions
 from app.fieldwork.attention import Attention, needs_attention
+from app.fieldwork.editing import Conflict
 from app.fieldwork.editors import may_edit, may_edit_every_wave
 from app.fieldwork.tokens import is_signed, sign
 from app.store import audit, saved_sets, scheduled_backups, studies, uploads
@@ -217,6 +218,13 @@ def _backup_warning(request: Request) -> str:
     site = installation_of(request)
     with site.database.read() as transaction:
         return scheduled_backups.warning(transaction, site.settings)
+
+
+def status_for(error: InputError | None) -> int:
+    """Of a page that is shown with this error, or with none."""
+    if error is None:
+        return 200
+    return 409 if isinstance(error, Conflict) else 422
 
 
 def page(request: Request, template: str, status: int = 200, /, **values: Any) -> Response:

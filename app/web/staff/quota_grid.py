@@ -8,7 +8,6 @@ from fastapi import APIRouter, Request, Response
 from app.errors import InputError
 from app.fieldwork import drafts
 from app.fieldwork.drafts import WorkingCopy
-from app.fieldwork.editing import Conflict
 from app.survey.context import Json
 from app.survey.quota_checks import quota_warnings
 from app.survey.quota_grid import QuotaTable, raking_query
@@ -17,7 +16,7 @@ from app.survey.study import Study
 from app.tables.documents import validated
 from app.web.installation import Site
 from app.web.rendering import redirect
-from app.web.staff.access import Editor, GrantedStudy, Posted, page
+from app.web.staff.access import Editor, GrantedStudy, Posted, page, status_for
 from app.web.staff.quota_form import UNITS, QuotaForm, offered_questions
 
 router = APIRouter(prefix="/studies/{slug}")
@@ -73,7 +72,7 @@ def _page(
     return page(
         request,
         "builder/quotas",
-        409 if isinstance(error, Conflict) else 422 if error else 200,
+        status_for(error),
         version=copy.version,
         copy=copy,
         error=error and str(error),

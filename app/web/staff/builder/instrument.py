@@ -14,7 +14,7 @@ from app.survey.context import Json
 from app.tables.documents import validated
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
-from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, page
+from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, page, status_for
 from app.web.staff.design_offers import design_offers
 from app.web.staff.instrument_grid import Grid, instrument_faults
 from app.web.staff.instruments import OWN, chosen_instrument, instrument_choices, own_instrument
@@ -49,7 +49,7 @@ def _page(
     return page(
         request,
         "builder/instrument",
-        409 if isinstance(error, Conflict) else 422 if error else 200,
+        status_for(error),
         version=copy.version,
         copy=copy,
         error=error and str(error),

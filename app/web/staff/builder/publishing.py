@@ -15,14 +15,14 @@ from app.store import drafts as stored_drafts
 from app.store import studies
 from app.store.database import Transaction
 from app.store.studies import Version
-from app.survey.differences import changes_in_words, in_words
+from app.survey.differences import changes_in_words, differences, in_words, sides_in_words
 from app.survey.naming import link_name_from
 from app.survey.study import Study
 from app.tables.documents import validated
 from app.web.addresses import as_reached
 from app.web.installation import Installation, Site
 from app.web.rendering import redirect
-from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, admin_only, page
+from app.web.staff.access import Editor, GrantedStudy, Posted, Submission, admin_only, page, status_for
 from app.web.staff.builder.fault_links import fault_links
 from app.web.staff.builder.meanings import posted_meanings
 from app.web.staff.builder.oversights import oversights
@@ -33,10 +33,18 @@ router = APIRouter(prefix="/studies/{slug}")
 VERSIONS_A_PAGE = 20
 
 
-def _status(error: InputError | None) -> int:
-    if error is None:
-        return 200
-    return 409 if isinstance(error, Conflict) else 422
+def _clashes(copy: drafts.WorkingCopy) -> list[tuple[str, str, str]]:
+    """Each place that both sides changed, with what the working copy and the latest version have there."""
+    mine, clashes = combined(copy)
+    theirs, _ = combined(copy, prefer_mine=False)
+    try:
+        found = list(differences(Study.model_validate(mine), Study.model_validate(theirs)))
+    except ValidationError:
+        found = []
+    if found:
+        return [(" / ".join(one.labels), *sides_in_words(one)) for one in found]
+    # A half-finished copy is no study, so its settings go by their stored names.
+    return [(" / ".join(one.path), in_words(one.mine), in_words(one.theirs)) for one in clashes]
 
 
 def _review(transaction: Transaction, copy: drafts.WorkingCopy) -> dict[str, Any]:
@@ -45,10 +53,7 @@ def _review(transaction: Transaction, copy: drafts.WorkingCopy) -> dict[str, Any
     if copy.behind:
         review["theirs"] = changes_in_words(copy.base.study, copy.version.study)
         review["publisher"] = studies.history(transaction, copy.version.study_id)[-1].notes.get("who", "")
-        review["clashes"] = [
-            (" / ".join(clash.path), in_words(clash.mine), in_words(clash.theirs))
-            for clash in combined(copy)[1]
-        ]
+        review["clashes"] = _clashes(copy)
     try:
         study = Study.model_validate(copy.definition)
     except ValidationError as invalid:
@@ -76,7 +81,7 @@ def _publish_page(
     return page(
         request,
         "builder/publish",
-        _status(error),
+        status_for(error),
         version=copy.version,
         error=error and str(error),
         copy=copy,
@@ -158,7 +163,7 @@ def publish_decided(
         return page(
             request,
             "builder/meanings",
-            _status(error),
+            status_for(error),
             version=latest,
             error=message,
             definition=form.get("definition"),
@@ -194,7 +199,7 @@ def _history_page(
     return page(
         request,
         "builder/history",
-        _status(error),
+        status_for(error),
         version=copy.version,
         error=error and str(error),
         rows=rows,
