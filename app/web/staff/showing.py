@@ -14,7 +14,7 @@ from app.analysis.report.personal import people_page, person_result
 from app.analysis.report.result import Download, Result
 from app.analysis.sample.filters import Filter
 from app.analysis.sources.archive import Recipe, archive_chunks
-from app.analysis.sources.selection import Selection, conditions_in_words
+from app.analysis.sources.selection import Selection
 from app.analysis.tools.calculator import state_result
 from app.errors import InputError, TooLittleData
 from app.health.value_set import ValueSet
@@ -162,7 +162,6 @@ def result_page(
         values["error"] = str(wrong)
     tabs = {name: title for name, title in TABS.items() if name in ("overview", view.tab, *values["filled"])}
     values |= {"shown": shown, "lead": lead, "view": view, "tabs": tabs, "membership": membership}
-    values["conditions_in_words"] = conditions_in_words
     values |= {"formats": fitting_formats, "languages": LANGUAGES}
     return page(request, template, 422 if values["error"] else 200, version=shown.version, **values)
 
