@@ -96,7 +96,8 @@ def publish_in(
         _check_added_steps(transaction, previous, version)
     if previous and previous.study.quotas != study.quotas:
         quotas.recount(transaction, version)
-    audit.add(transaction, who, "edit", study.slug, f"Version {version.number}{what and ': '}{what}")
+    detail = f"Version {version.number}: {what}" if what else f"Version {version.number}"
+    audit.add(transaction, who, "edit", study.slug, detail)
     return version
 
 
@@ -191,9 +192,10 @@ def set_state(
             raise InputError(f"a study that is {current} can only become {' or '.join(MOVES[current])}")
         if state == "live":
             found = launch_check(transaction, settings, studies.current(transaction, version.study_id))
-            if faults := found.errors or (
-                found.warnings if current == "draft" and not despite_warnings else []
-            ):
+            faults = found.errors
+            if not faults and current == "draft" and not despite_warnings:
+                faults = found.warnings
+            if faults:
                 raise InputError("\n".join(["The study was not launched.", *faults]))
         studies.change(transaction, version.study_id, state=state)
         audit.add(transaction, who, "state", version.study.slug, f"From {current} to {state}")
