@@ -16,3 +16,4 @@ def test_a_comparison_from_an_upload(admin, database, tmp_path):
     assert Worker(database).run_one()
     page = admin.get(started.url.path).text
     assert "Prediction of the same held-out people" in page and "Key states under each model" in page
+    assert "Comparison of models: mine.csv" in page and f'href="{address}?tab=models"' in page

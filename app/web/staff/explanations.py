@@ -21,6 +21,7 @@ EXPLAINED_IN = {
     "editor": "admins",
     "editor_part": "admins",
     "fieldwork": "managing#follow-the-fieldwork",
+    "fit": "models",
     "held": "data-protection#requests-from-participants",
     "interviews": "tto#checking-the-interviewers",
     "job": "models",

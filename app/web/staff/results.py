@@ -1,6 +1,7 @@
 """A study's results, and the models that were fitted."""
 
 from functools import partial
+from urllib.parse import urlencode
 
 from fastapi import APIRouter, Request, Response
 
@@ -9,6 +10,7 @@ from app.analysis.sources.study_data import StudyData
 from app.errors import InputError
 from app.store import participants
 from app.store.database import Database
+from app.store.jobs import Job
 from app.store.participants import Cohort
 from app.store.studies import Version
 from app.survey.outcome import FINISHED
@@ -34,10 +36,8 @@ def select_study(database: Database, version: Version, query: Query) -> ResultPa
         people = "simulated" if simulated and not any(real[status] for status in FINISHED) else "real"
         if simulated and people == "real" and not query:
             stand_in = partial(select_study, database, version, [("people", "simulated")])
-    ignored, private = (
-        [value for name, value in query if name == "ignore"],
-        dict(query).get("private") == "yes",
-    )
+    ignored = [value for name, value in query if name == "ignore"]
+    private = dict(query).get("private") == "yes"
     data = StudyData(database, version, people == "simulated", ignored, private)
     selection, slug = Selection.parse(data, query), version.study.slug
     return shown_selection(selection, f"/studies/{slug}", slug, version=version, stand_in=stand_in)
@@ -54,9 +54,22 @@ fit_router = APIRouter(prefix="/fits/{job_id:int}")
 add_result_routes(fit_router, fitted)
 
 
+def _models_page(shown: ResultPage, job: Job) -> str:
+    """Where the fit was started."""
+    query = [("tab", "models"), *(("where", str(one)) for one in shown.conditions)]
+    if shown.version:
+        query.append(("people", "simulated" if shown.simulated else "real"))
+        if method := job.parameters.get("method"):
+            query.append(("method", method))
+        return f"/studies/{shown.version.study.slug}?{urlencode(query)}"
+    upload_id = job.parameters.get("upload_id")
+    return f"/uploads/{upload_id}?{urlencode(query)}" if upload_id else ""
+
+
 @fit_router.get("")
 def fit(request: Request, site: Site, job: GrantedJob) -> Response:
-    return result_page(request, fitted(site, job))
+    shown = fitted(site, job)
+    return result_page(request, shown, "fit", job=job, answers=_models_page(shown, job))
 
 
 router = APIRouter()
