@@ -10,11 +10,9 @@ from app.analysis.report.cautions import topic_of
 from app.analysis.report.result import Block, Download, Grid, Result, Section, fixed, with_interval
 from app.analysis.report.value_set_views import decrement_chart, legend
 from app.analysis.sample.filters import Filter, group_name, groups, matching
-from app.analysis.sample.subgroup_fits import compared_values
-from app.health.instrument import state_code
-from app.health.states import Floats, example_states
+from app.analysis.sample.subgroup_fits import compared_rows, compared_values, set_difference
+from app.health.states import Floats
 from app.health.value_set import ValueSet
-from app.methods.bootstrap import interval
 from app.tables.sheet import Sheet
 from app.tables.table import Table
 
@@ -35,14 +33,13 @@ def share_people(table: Table, person: str) -> bool:
 
 
 def difference(first: ValueSet, second: ValueSet, independent: bool = True) -> Floats:
-    """The first minus the second, (key states + P, 3): the estimate and its 95% interval."""
-    estimate = compared_values(first, first.coefficients) - compared_values(second, second.coefficients)
-    if not independent or first.draws is None or second.draws is None:
-        return np.column_stack([estimate, np.full((len(estimate), 2), np.nan)])
-    # Fits that share a seed share their random numbers. Paired in order, their errors would cancel.
-    rng, count = np.random.default_rng(0), min(len(first.draws), len(second.draws))
-    a, b = (rng.permutation(draws)[:count] for draws in (first.draws, second.draws))
-    return np.column_stack([estimate, *interval(compared_values(first, a) - compared_values(second, b))])
+    """Fits that share a seed share their random numbers. Paired in order, their errors would cancel."""
+    if first.draws is not None and second.draws is not None:
+        rng = np.random.default_rng(0)
+        count = min(len(first.draws), len(second.draws))
+        first = replace(first, draws=rng.permutation(first.draws)[:count])
+        second = replace(second, draws=rng.permutation(second.draws)[:count])
+    return set_difference(first, second, independent)
 
 
 def _by_arm(texts: Mapping[str, list[str]]) -> list[str]:
@@ -72,32 +69,28 @@ def arms_result(results: Mapping[str, Result], independent: bool) -> Result:
     sets = {arm: replace(one.value_set, name=arm) for arm, one in results.items() if one.value_set}
     reference, *others = sets
     first = sets[reference]
-    states = [state_code(state) for state in example_states(first.instrument.level_counts)]
-    names = [*states, *first.instrument.parameters]
+    shown = compared_rows(first)
     values = [compared_values(one, one.coefficients) for one in sets.values()]
     differences = {(a, b): difference(sets[b], sets[a], independent) for a, b in combinations(sets, 2)}
     header = [*sets, *(f"{other} minus {reference}" for other in others)]
     rows = [
         [name, *(fixed(one[row]) for one in values)]
         + [with_interval(*differences[reference, other][row]) for other in others]
-        for row, name in enumerate(names)
+        for row, name in shown
     ]
+    levels = len(first.coefficients)
     has_intervals = any(np.isfinite(one[:, 1]).any() for one in differences.values())
     note = _note(first, independent, has_intervals) if others else ""
     title, unit = (
         ("Coefficients", "Decrement") if first.anchored else ("Latent coefficients", "Latent decrement")
     )
     blocks: list[Block] = [
-        Grid(title, ["Level", *header], rows[len(states) :], f"{note} {legend(first.instrument)}".strip()),
+        Grid(title, ["Level", *header], rows[-levels:], f"{note} {legend(first.instrument)}".strip()),
         decrement_chart(list(sets.values()), "arms", unit),
     ]
     if first.anchored:
-        blocks.insert(0, Grid("Key states", ["State", *header], rows[: len(states)], note))
-    listed = [
-        [b, a, names[row], *one[row].tolist()]
-        for (a, b), one in differences.items()
-        for row in range(0 if first.anchored else len(states), len(names))
-    ]
+        blocks.insert(0, Grid("Key states", ["State", *header], rows[:-levels], note))
+    listed = [[b, a, name, *one[row].tolist()] for (a, b), one in differences.items() for row, name in shown]
     sheet = Sheet(("arm", "minus", "state_or_level", "difference", "low", "high"), lambda: iter(listed))
     result = Result(
         "A value set for each arm",

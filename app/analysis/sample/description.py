@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from app.analysis.report.result import Block, Facts, Grid, LazyBlocks, Prose, Section, fixed, p_value, share
 from app.analysis.report.summaries import histograms, known, summary_grid
+from app.analysis.sample.arm_sets import arms_of
 from app.analysis.sample.filters import MOST_GROUPS, group_name, groups, matching, numeric
 from app.errors import InputError
 from app.health.instrument import Instrument
@@ -44,10 +45,7 @@ def describe_people(
 
 def _sample(people: Table, unread: Sequence[Prose], columns: Sequence[Column]) -> list[Block]:
     columns = [column for column in columns if column.name in people]
-    arms = (
-        {group_name(one): matching(people, one) for one in groups(people, "arm")} if "arm" in people else {}
-    )
-    arms = arms if len(arms) > 1 else {}
+    arms = {name: matching(people, filters) for name, filters in arms_of(people).items()}
     grids = (
         _crossed(title, people, [c for c in columns if c.kind == kind], arms)
         for title, kind in (("Characteristics", ""), ("Ratings", "rating"))

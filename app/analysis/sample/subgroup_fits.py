@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from app.analysis.sample.filters import MOST_GROUPS, group_name, groups, matching
 from app.analysis.sample.weighting import Sample
 from app.errors import InputError, TooLittleData
+from app.health.instrument import state_code
 from app.health.states import Floats, example_states, sum_terms
 from app.health.value_set import ValueSet
 from app.methods.bootstrap import interval
@@ -60,7 +61,7 @@ def fit_subgroups(
         except TooLittleData as reason:
             unfitted[name] = str(reason)
     differences = {
-        (a, b): _difference(sets[b], sets[a], overlap=bool((members[a] & members[b]).any()))
+        (a, b): set_difference(sets[b], sets[a], independent=not (members[a] & members[b]).any())
         for a, b in combinations(sets, 2)
     }
     return SubgroupFits(column, whole, members, sets, unfitted, differences)
@@ -74,10 +75,20 @@ def compared_values(value_set: ValueSet, coefficients: Floats) -> Floats:
     )
 
 
-def _difference(first: ValueSet, second: ValueSet, overlap: bool) -> Floats:
-    """The two sets' draws are independent, if their people are."""
+def compared_rows(value_set: ValueSet) -> list[tuple[int, str]]:
+    """Places in `compared_values`, with their names. On a latent scale, states have no values to show."""
+    states = [state_code(state) for state in example_states(value_set.instrument.level_counts)]
+    rows = list(enumerate([*states, *value_set.instrument.parameters]))
+    return rows if value_set.anchored else rows[len(states) :]
+
+
+def set_difference(first: ValueSet, second: ValueSet, independent: bool) -> Floats:
+    """The first minus the second, (key states + P, 3): the estimate and its 95% interval.
+
+    The draws are subtracted in order, so there is an interval only if they are `independent`.
+    """
     estimate = compared_values(first, first.coefficients) - compared_values(second, second.coefficients)
-    if overlap or first.draws is None or second.draws is None:
+    if not independent or first.draws is None or second.draws is None:
         return np.column_stack([estimate, np.full((len(estimate), 2), np.nan)])
     draws = compared_values(first, first.draws) - compared_values(second, second.draws)
     return np.column_stack([estimate, *interval(draws)])

@@ -18,10 +18,14 @@ from app.analysis.report.result import (
 )
 from app.analysis.report.value_set_views import decrement_chart
 from app.analysis.sample.size import FEW_CLUSTERS
-from app.analysis.sample.subgroup_fits import Members, SubgroupFits, compared_values, fit_subgroups
+from app.analysis.sample.subgroup_fits import (
+    Members,
+    SubgroupFits,
+    compared_rows,
+    compared_values,
+    fit_subgroups,
+)
 from app.analysis.sample.weighting import Sample
-from app.health.instrument import state_code
-from app.health.states import example_states
 from app.health.value_set import ValueSet
 from app.survey.context import Json
 from app.tables.sheet import Sheet
@@ -127,17 +131,12 @@ def with_subgroups(result: Result, sample: Sample, fit: Callable[[Members, int],
     )
 
 
-def _shown_rows(whole: ValueSet) -> list[tuple[int, str]]:
-    """Places in `compared_values`, with their names. On a latent scale, states have no values to show."""
-    states = [state_code(state) for state in example_states(whole.instrument.level_counts)]
-    rows = list(enumerate([*states, *whole.instrument.parameters]))
-    return rows if whole.anchored else rows[len(states) :]
-
-
 def _side_by_side_grid(subgroups: SubgroupFits) -> Grid:
     sets = subgroups.sets.values()
     columns = [compared_values(value_set, value_set.coefficients) for value_set in sets]
-    rows = [(name, *(fixed(column[row]) for column in columns)) for row, name in _shown_rows(subgroups.whole)]
+    rows = [
+        (name, *(fixed(column[row]) for column in columns)) for row, name in compared_rows(subgroups.whole)
+    ]
     note = "In brackets are each subgroup's people, including any whose answers tell the model nothing."
     return Grid("Side by side", ["", *(value_set.name for value_set in sets)], rows, note)
 
@@ -146,7 +145,7 @@ def _differences_grid(subgroups: SubgroupFits) -> Grid:
     first, *others = subgroups.sets
     rows = [
         (name, *(with_interval(*subgroups.differences[first, other][row]) for other in others))
-        for row, name in _shown_rows(subgroups.whole)
+        for row, name in compared_rows(subgroups.whole)
     ]
     note = "Intervals are 95% and not adjusted for the number of comparisons; overlapping groups get none."
     if not _has_intervals(subgroups):
@@ -159,7 +158,7 @@ def _differences_grid(subgroups: SubgroupFits) -> Grid:
 def _differences_sheet(subgroups: SubgroupFits) -> Sheet:
     def rows() -> Iterator[list[object]]:
         for (first, second), differences in subgroups.differences.items():
-            for row, name in _shown_rows(subgroups.whole):
+            for row, name in compared_rows(subgroups.whole):
                 yield [second, first, name, *differences[row].tolist()]
 
     return Sheet(("group", "minus", "state_or_level", "difference", "low", "high"), rows)
