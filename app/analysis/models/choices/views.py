@@ -1,7 +1,5 @@
 """The views of the pooled logit's fit."""
 
-from dataclasses import replace
-
 from app.analysis.models.choices.checks import (
     assumptions,
     check_json,
@@ -14,7 +12,6 @@ from app.analysis.models.choices.fit import LogitFit, LogitOptions, fit_choices
 from app.analysis.models.choices.scales import scale_json, scale_methods_text, scale_sections
 from app.analysis.report.precision import precision_sections
 from app.analysis.report.result import (
-    Chart,
     Download,
     Facts,
     Grid,
@@ -29,7 +26,7 @@ from app.analysis.report.result import (
 from app.analysis.report.value_set_views import (
     coefficient_grid,
     disorder_warnings,
-    state_section,
+    state_sections,
     value_set_downloads,
 )
 from app.analysis.report.views import Views
@@ -82,17 +79,13 @@ def _raw_json(estimate: Estimate) -> Json:
 
 
 def _sections(fit: LogitFit) -> list[Section]:
-    states = state_section(fit.value_set)
-    # An overview has one picture.
-    further = [block for block in states.blocks if isinstance(block, Chart)][1:]
     sections = [
         Section(
             "Pooled logit", [_facts(fit), coefficient_grid(fit.value_set, _errors_text(fit))], tab="overview"
         ),
         *subgroup_sections(fit.subgroups),
         *scale_sections(fit.scales),
-        replace(states, blocks=[block for block in states.blocks if block not in further], tab="overview"),
-        *([Section("Spread of values", further)] if further else []),
+        *state_sections(fit.value_set),
         *fit.sample.sections,
         *check_sections(fit),
         *precision_sections(fit.value_set, fit.estimate.clusters),

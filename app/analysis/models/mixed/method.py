@@ -22,4 +22,12 @@ def mixed_logit(triplets: bool) -> Model:
         show=show_mixed,
     )
     summary = "Gives each person preferences of their own. Choose it when people differ, as they usually do."
-    return Model("mixed", "Mixed logit", MixedOptions, background.run, True, background, summary)
+    return Model(
+        "mixed",
+        "Mixed logit",
+        MixedOptions,
+        background.run,
+        slow=True,
+        background=background,
+        summary=summary,
+    )

@@ -69,18 +69,14 @@ def _check_sections(fit: MixedFit) -> list[Section]:
 
 
 def _facts(fit: MixedFit) -> Facts:
-    timed = [("Worst state", fixed(fit.value_set.worst)), ("Discount rate", fixed(fit.rate.estimate))]
-    weighted = [fixed(fit.weighting["figures"]["effective_size"], 0)] if fit.weighting else []
-    return Facts(
-        [
-            ("People used", f"{len(fit.respondents):,}"),
-            *(("Effective sample size, weighted", size) for size in weighted),
-            *([] if fit.posterior.latent else timed),
-            ("Smallest ESS", fixed(fit.min_ess, 0)),
-            ("Largest R-hat", fixed(fit.max_rhat)),
-            *left_out_facts(fit.excluded),
-        ]
-    )
+    facts = [("People used", f"{len(fit.respondents):,}")]
+    if fit.weighting:
+        size = fit.weighting["figures"]["effective_size"]
+        facts.append(("Effective sample size, weighted", fixed(size, 0)))
+    if not fit.posterior.latent:
+        facts += [("Worst state", fixed(fit.value_set.worst)), ("Discount rate", fixed(fit.rate.estimate))]
+    facts += [("Smallest ESS", fixed(fit.min_ess, 0)), ("Largest R-hat", fixed(fit.max_rhat))]
+    return Facts([*facts, *left_out_facts(fit.excluded)])
 
 
 def _cells(summary: DrawSummary, digits: int = 3) -> list[str]:
