@@ -16,6 +16,8 @@ from app.methods.bootstrap import bootstrap
 from app.methods.ranks import Flags, Indices, Rankings
 
 Estimator = Callable[[Floats, Floats], Floats]
+_MOST_STEPS = 30
+_SETTLED = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,36 +139,46 @@ def dead_coefficient(rankings: Rankings) -> tuple[Estimator, Tally]:
 def _against_dead(counts: tuple[int, ...], states: States, sets: Indices) -> Estimator:
     """`sets` (Q, M) are choices: the chosen state's place first, S for dead, and −1 as padding."""
     sets = sets.T  # (M, Q)
-    is_dead, absent = (sets == len(states)).astype(float)[:, None], np.where(sets < 0, -np.inf, 0)[:, None]
+    is_dead = (sets == len(states)).astype(float)[:, None]
+    absent = np.where(sets < 0, -np.inf, 0)[:, None]
 
     def estimate(latent: Floats, tally: Floats) -> Floats:
         values = sum_terms(counts, latent, states)
         centre, spread = values.mean(axis=1, keepdims=True), values.std(axis=1, keepdims=True)
         with np.errstate(all="ignore"):
             standard = np.pad((values - centre) / spread, ((0, 0), (0, 1)))
-            x = (standard[:, sets].swapaxes(0, 1), is_dead)  # each (M, B, Q)
+            value = standard[:, sets].swapaxes(0, 1)  # (M, B, Q)
             slope, dead, step = np.zeros((3, len(values), 1))
-            for _ in range(30):
-                chance = np.exp(slope * x[0] + dead * x[1] + absent)
+            for _ in range(_MOST_STEPS):
+                chance = np.exp(slope * value + dead * is_dead + absent)
                 chance /= chance.sum(axis=0)
-                means = [(chance * one).sum(axis=0) for one in x]
-                g, h = (
-                    ((one[0] - mean) * tally).sum(axis=1, keepdims=True)
-                    for one, mean in zip(x, means, strict=True)
-                )
-                a, b, c = (
-                    (((chance * x[i] * x[j]).sum(axis=0) - means[i] * means[j]) * tally).sum(
-                        axis=1, keepdims=True
-                    )
-                    for i, j in ((0, 0), (0, 1), (1, 1))
-                )
-                moves = (c * g - b * h) / (a * c - b * b), (a * h - b * g) / (a * c - b * b)
-                slope, dead, step = slope + moves[0], dead + moves[1], np.abs(moves).max(axis=0)
-                if not (step > 1e-7).any():
+                moves = _newton_step(chance, value, is_dead, tally)
+                slope = slope + moves[0]
+                dead = dead + moves[1]
+                step = np.abs(moves).max(axis=0)
+                if not (step > _SETTLED).any():
                     break
-            return np.where((step <= 1e-7) & (slope > 0), centre + spread * dead / slope, np.nan)[:, 0]
+            return np.where((step <= _SETTLED) & (slope > 0), centre + spread * dead / slope, np.nan)[:, 0]
 
     return estimate
+
+
+def _newton_step(chance: Floats, x: Floats, y: Floats, tally: Floats) -> tuple[Floats, Floats]:
+    """The (B, 1) changes in the coefficients of a logit's two terms. `chance` and the terms are (M, B, Q).
+
+    The 2 × 2 system is solved by hand, so that a singular one gives NaN in its own resample only.
+    """
+
+    def total(by_choice: Floats) -> Floats:
+        return np.asarray((by_choice * tally).sum(axis=1, keepdims=True))
+
+    mean_x, mean_y = (chance * x).sum(axis=0), (chance * y).sum(axis=0)
+    score_x, score_y = total(x[0] - mean_x), total(y[0] - mean_y)
+    xx = total((chance * x * x).sum(axis=0) - mean_x * mean_x)
+    xy = total((chance * x * y).sum(axis=0) - mean_x * mean_y)
+    yy = total((chance * y * y).sum(axis=0) - mean_y * mean_y)
+    determinant = xx * yy - xy * xy
+    return (yy * score_x - xy * score_y) / determinant, (xx * score_y - xy * score_x) / determinant
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,7 +191,8 @@ class Positions:
 
     @property
     def tally(self) -> Tally:
-        return Tally.of(everyone := np.arange(len(self.states)), everyone, len(everyone))
+        everyone = np.arange(len(self.states))
+        return Tally.of(everyone, everyone, len(everyone))
 
     def values(self, latent: Floats) -> Floats:
         return np.asarray(sum_terms(self.counts, latent, self.states) * self.stretch)
@@ -188,10 +201,8 @@ class Positions:
         """The median is where half find a state worse than dead, as for the other anchors."""
         values = self.values(latent)
         order = np.argsort(values, axis=1)
-        values, running = (
-            np.take_along_axis(values, order, 1),
-            np.take_along_axis(tally, order, 1).cumsum(axis=1),
-        )
+        values = np.take_along_axis(values, order, 1)
+        running = np.take_along_axis(tally, order, 1).cumsum(axis=1)
         half, rows = running[:, -1:] / 2, np.arange(len(values))
         return np.asarray(
             (values[rows, (running >= half).argmax(axis=1)] + values[rows, (running > half).argmax(axis=1)])

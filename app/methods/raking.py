@@ -11,6 +11,7 @@ from app.errors import TooLittleData
 from app.health.states import Floats
 
 _MOST_SWEEPS = 500
+_RESAMPLE_SWEEPS = 29
 _TOLERANCE = 1e-10
 
 
@@ -33,7 +34,7 @@ class Raking:
         members = [
             np.eye(len(shares))[category] for category, shares in zip(cells.T, self.shares, strict=True)
         ]
-        while moved > _TOLERANCE and (sweeps := sweeps - 1):
+        for _ in range(sweeps):
             moved = 0.0
             for member, shares in zip(members, self.shares, strict=True):
                 have = totals @ member
@@ -42,6 +43,8 @@ class Raking:
                 want /= want.sum(axis=1, keepdims=True)
                 moved = max(moved, float(np.abs(want - have).max()))
                 totals *= (want / np.where(have > 0, have, 1)) @ member.T
+            if moved <= _TOLERANCE:
+                break
         factors = totals / np.where(start > 0, start, 1)
         return weights * factors[:, cell] * len(cell), moved <= _TOLERANCE
 
@@ -57,7 +60,7 @@ class Raking:
 
     def resampled(self, weights: Floats) -> Floats:
         """Rakes (B, n) bootstrap weights again, so that intervals allow for the weighting."""
-        return self._rake(weights, 30)[0]
+        return self._rake(weights, _RESAMPLE_SWEEPS)[0]
 
 
 def effective_size(weights: Floats) -> float:

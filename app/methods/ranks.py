@@ -94,16 +94,16 @@ class Rankings:
 
     def by_size(self, keep: Flags, without_last: bool = False) -> Iterator[tuple[Indices, Indices]]:
         """For each number of alternatives M above 1: those (r,) rankings, and their (r, M) rows."""
-        for size in np.unique(self.sizes[keep & (self.sizes > 1 + without_last)]):
+        dropped = 1 if without_last else 0
+        for size in np.unique(self.sizes[keep & (self.sizes - dropped > 1)]):
             which = np.flatnonzero(keep & (self.sizes == size))
-            yield which, self.ends[which, None] + np.arange(1 - size, 1 - without_last)
+            yield which, self.ends[which, None] + np.arange(1 - size, 1 - dropped)
 
 
 class _Block(NamedTuple):
     x: Floats  # (r, M, K)
-    stages: (
-        Floats  # (r, M) the person's weight where an alternative was chosen from itself and those after it
-    )
+    stages: Floats
+    """(r, M): the person's weight where an alternative was chosen from itself and those after it."""
     person: Indices  # (r,)
     scaled: bool = False
 
@@ -120,7 +120,8 @@ def _evaluate(block: _Block, theta: Floats) -> Evaluation:
     expected = np.einsum("rs,rsm->rm", block.stages[:, :-1], chances)
     flat, means = x.reshape(-1, x.shape[2]), (chances @ x).reshape(-1, x.shape[2])
     information = (flat.T * expected.ravel()) @ flat - (means.T * block.stages[:, :-1].ravel()) @ means
-    scores, missing = np.einsum("rm,rmk->rk", block.stages - expected, x), (0, len(theta) - x.shape[2])
+    scores = np.einsum("rm,rmk->rk", block.stages - expected, x)
+    missing = (0, len(theta) - x.shape[2])  # the scale, in a block that has none
     height = float((block.stages * (utility - totals)).sum())
     return Evaluation(height, np.pad(scores, ((0, 0), missing)), np.pad(information, missing))
 

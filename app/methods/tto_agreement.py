@@ -13,7 +13,7 @@ from app.methods.logit import Choices
 from app.methods.tto_data import Answers, Specification, Values, gather
 from app.methods.tto_likelihood import pairs_part
 from app.methods.tto_maximum import find_maximum
-from app.methods.tto_parameters import Parameters
+from app.methods.tto_parameters import INTERCEPT, THETA, Parameters
 
 LEVEL = 0.01
 LEAST_GAP = 0.02
@@ -51,7 +51,9 @@ def _influence(found: Evaluation, size: int) -> Floats:
 
 def _logit(answers: Answers, names: tuple[str, ...]) -> tuple[Floats, Evaluation]:
     def evaluate(levels: Floats) -> Evaluation:
-        height, scores, information = pairs_part(answers, np.append(levels, [0, 0, 0, 0, 1]))
+        general = np.append(levels, np.zeros(-INTERCEPT))
+        general[THETA] = 1  # so that the levels are the logit's own coefficients
+        height, scores, information = pairs_part(answers, general)
         return Evaluation(height, scores[:, : len(names)], information[: len(names), : len(names)])
 
     return maximise(evaluate, np.zeros(len(names)), names)

@@ -70,7 +70,9 @@ def regress(losses: Floats, means: Floats, intercept: bool) -> Floats:
     Each state counts once. Without an intercept a is 0, and one state alone then gives its own ratio.
     """
     x, y = np.broadcast_arrays(losses, 1 - means)
-    centre_x, centre_y = (intercept * one.mean(axis=1, keepdims=True) for one in (x, y))
+    centre_x = centre_y = np.zeros((len(x), 1))
+    if intercept:
+        centre_x, centre_y = x.mean(axis=1, keepdims=True), y.mean(axis=1, keepdims=True)
     with np.errstate(divide="ignore", invalid="ignore"):
         slope = ((x - centre_x) * (y - centre_y)).sum(axis=1) / ((x - centre_x) ** 2).sum(axis=1)
     return np.column_stack([centre_y[:, 0] - slope * centre_x[:, 0], slope])
