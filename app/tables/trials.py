@@ -13,7 +13,7 @@ from app.tables import reported_states
 from app.tables.dates import DateOrder, read_dates
 from app.tables.numbers import YES_NO
 from app.tables.reported_states import Reported, has_states, read_reported
-from app.tables.table import Slot, Table
+from app.tables.table import Indices, Slot, Table
 from app.tables.time_units import DAYS_IN
 
 _DATED = "Or dates, instead of days"
@@ -64,7 +64,7 @@ def check_trial(table: Table) -> None:
         )
 
 
-def _of_patient(table: Table, name: str, values: Floats, patient: NDArray[np.intp]) -> Floats:
+def _of_patient(table: Table, name: str, values: Floats, patient: Indices) -> Floats:
     """A fact about a patient may stand in only one of their rows, but must not differ between them."""
     fact = np.full(patient.max() + 1, np.nan)
     given = np.flatnonzero(~np.isnan(values))[::-1]
@@ -75,30 +75,31 @@ def _of_patient(table: Table, name: str, values: Floats, patient: NDArray[np.int
     return fact[patient]
 
 
+def _patient_maximum(values: Floats, patient: Indices) -> Floats:
+    """By row: the largest value in any of that patient's rows."""
+    largest = np.full(patient.max() + 1, np.nan)
+    np.fmax.at(largest, patient, values)
+    return largest[patient]
+
+
 def _flag(table: Table, name: str, more: dict[str, int]) -> Floats:
     codes = table.codes(name, YES_NO | more, optional=True)
     return np.where(codes < 0, np.nan, codes)
 
 
-def read_trial(table: Table, value_set: ValueSet | None, date_order: DateOrder | None) -> Trial:
-    check_trial(table)
-    ids, patient = table.groups("patient")
-    patient = np.argsort(np.argsort(ids))[patient]  # numbered in the order of the ids, not of the rows
-    nothing = np.full(len(table), np.nan)
-    notes: list[str] = []
-    dated = "days_to_death" not in table
-    dates = read_dates(table, [name for name in _DATES if name in table], date_order) if dated else {}
-    on = dates.pop("assessment_date", nothing)
-    last_alive = np.full(len(ids), np.nan)  # it moves on with each contact
-    np.fmax.at(last_alive, patient, dates.pop("last_alive_date", nothing))
-    dates = {name: _of_patient(table, name, values, patient) for name, values in dates.items()}
+def _patient_dates(table: Table, patient: Indices, order: DateOrder | None) -> dict[str, Floats]:
+    """Day numbers by row, for each column of dates that the table has."""
+    dates = read_dates(table, [name for name in _DATES if name in table], order)
+    for name, values in dates.items():
+        if name == "last_alive_date":  # it moves on with each contact
+            dates[name] = _patient_maximum(values, patient)
+        elif name != "assessment_date":
+            dates[name] = _of_patient(table, name, values, patient)
+    return dates
 
-    death = dates.get("death_date", nothing)
-    days = (
-        np.where(np.isnan(death), last_alive[patient], death) - on
-        if dated
-        else table.numbers("days_to_death", optional=True)
-    )
+
+def _checked_days(table: Table, days: Floats) -> list[str]:
+    """Refuses times that must be codes for missing, and gives a note on those that may be."""
     years = np.abs(days) / DAYS_IN_YEAR
     column = next(name for name in ("days_to_death", "death_date", "last_alive_date") if name in table)
     table.refuse(
@@ -106,43 +107,79 @@ def read_trial(table: Table, value_set: ValueSet | None, date_order: DateOrder |
         column,
         f"death is over {_MOST_YEARS} years away; if this is a code for missing, empty the cell",
     )
-    if (years > _UNUSUAL_YEARS).any():
-        notes.append(
-            f"Death is over {_UNUSUAL_YEARS} years away in {table.name_rows(years > _UNUSUAL_YEARS)}. "
-            "Check that this is no code for missing."
-        )
-    died = ~np.isnan(death) if dated else np.ones(len(table), dtype=bool)
+    if not (unusual := years > _UNUSUAL_YEARS).any():
+        return []
+    return [
+        f"Death is over {_UNUSUAL_YEARS} years away in {table.name_rows(unusual)}. "
+        "Check that this is no code for missing."
+    ]
+
+
+def _utilities(table: Table, value_set: ValueSet | None) -> tuple[Floats, Reported | None]:
+    if value_set:
+        reported = read_reported(table, value_set.instrument)
+        return reported.utilities(value_set), reported
+    if "utility" not in table:
+        raise table.error("it has states and no utilities, so choose a value set (--value-set)")
+    utility = table.numbers("utility", _LOWEST_UTILITY, 1, optional=True)
+    if np.isnan(utility).all():
+        raise table.error("it is empty in every row", column="utility")
+    return utility, None
+
+
+def _same_day_notes(table: Table, ordered: Assessments) -> list[str]:
+    again = np.zeros(len(table), dtype=bool)
+    again[ordered.row[1:][(np.diff(ordered.patient) == 0) & (np.diff(ordered.days) == 0)]] = True
+    if not again.any():
+        return []
+    return [
+        f"A patient has another assessment on the same day in {table.name_rows(again)}. All are "
+        "used; remove any duplicates."
+    ]
+
+
+def read_trial(table: Table, value_set: ValueSet | None, date_order: DateOrder | None) -> Trial:
+    check_trial(table)
+    ids, patient = table.groups("patient")
+    patient = np.argsort(np.argsort(ids))[patient]  # numbered in the order of the ids, not of the rows
+    nothing = np.full(len(table), np.nan)
+    dated = "days_to_death" not in table
+    dates = _patient_dates(table, patient, date_order) if dated else {}
+    assessed_on = dates.get("assessment_date", nothing)
+
+    if dated:
+        death = dates.get("death_date", nothing)
+        died = ~np.isnan(death)
+        days = np.where(died, death, dates.get("last_alive_date", nothing)) - assessed_on
+    else:
+        died = np.ones(len(table), dtype=bool)
+        days = table.numbers("days_to_death", optional=True)
+    notes = _checked_days(table, days)
     if "died" in table:
-        said = _of_patient(
-            table, "died", _flag(table, "died", {"dead": 1, "died": 1, "alive": 0, "censored": 0}), patient
-        )
-        table.refuse(np.isnan(said) & (not dated), "died", "1 or 0 is needed here")
+        flags = _flag(table, "died", {"dead": 1, "died": 1, "alive": 0, "censored": 0})
+        said = _of_patient(table, "died", flags, patient)
+        if not dated:
+            table.refuse(np.isnan(said), "died", "1 or 0 is needed here")
         died = np.where(np.isnan(said), died, said == 1)
     elif not dated:
         notes.append("There is no column died, so every patient counts as a confirmed death.")
 
-    day = table.numbers("day", optional=True) if "day" in table else on - dates.get("start_date", nothing)
+    day = assessed_on - dates.get("start_date", nothing)
+    if "day" in table:
+        day = table.numbers("day", optional=True)
     if np.isnan(day[~np.isnan(days)]).any():
-        first = np.full(len(ids), np.nan)
-        np.fmax.at(first, patient, days)
-        day = np.where(np.isnan(day), first[patient] - days, day)
+        day = np.where(np.isnan(day), _patient_maximum(days, patient) - days, day)
         notes.append(
             "Where the day of follow-up is not given, it counts from the patient's first assessment."
         )
-    progressed = _flag(table, "progressed", {"post": 1, "pre": 0}) if "progressed" in table else nothing
-    if "progressed" not in table and "progression_date" in dates:
-        progressed = (on >= dates["progression_date"]).astype(float)
 
-    if value_set is None and "utility" not in table:
-        raise table.error("it has states and no utilities, so choose a value set (--value-set)")
-    reported = read_reported(table, value_set.instrument) if value_set else None
-    utility = (
-        reported.utilities(value_set)
-        if reported and value_set
-        else table.numbers("utility", _LOWEST_UTILITY, 1, optional=True)
-    )
-    if np.isnan(utility).all():
-        raise table.error("it is empty in every row", column="utility")
+    progressed = nothing
+    if "progressed" in table:
+        progressed = _flag(table, "progressed", {"post": 1, "pre": 0})
+    elif "progression_date" in dates:
+        progressed = (assessed_on >= dates["progression_date"]).astype(float)
+
+    utility, reported = _utilities(table, value_set)
     left_out = {
         "after_death": (days < 0) & died,
         "after_last_alive": (days < 0) & ~died,
@@ -152,19 +189,10 @@ def read_trial(table: Table, value_set: ValueSet | None, date_order: DateOrder |
     everyone = Assessments(patient, utility, days, died, day, progressed, np.arange(len(table)))
     kept = everyone.select(~np.any(list(left_out.values()), axis=0))
     ordered = kept.select(np.lexsort((kept.progressed, kept.utility, -kept.days, kept.patient)))
-    again = np.zeros(len(table), dtype=bool)
-    again[ordered.row[1:][(np.diff(ordered.patient) == 0) & (np.diff(ordered.days) == 0)]] = True
-    if again.any():
-        notes.append(
-            f"A patient has another assessment on the same day in {table.name_rows(again)}. All are "
-            "used; remove any duplicates."
-        )
-    return Trial(
-        ordered,
-        {reason: rows for reason, rows in left_out.items() if rows.any()},
-        reported,
-        notes + (reported.doubts if reported else []),
-    )
+    notes += _same_day_notes(table, ordered)
+    if reported:
+        notes += reported.doubts
+    return Trial(ordered, {reason: rows for reason, rows in left_out.items() if rows.any()}, reported, notes)
 
 
 def read_survival(table: Table) -> Survival:
