@@ -20,7 +20,7 @@ from app.methods.design_states import AnyDesign, StateDesign
 from app.survey.durations import in_words
 from app.tables.designs import design_sheet
 from app.tables.documents import load_instrument, validated
-from app.tables.sheet import save_csv
+from app.tables.writers import save_sheet
 
 cli = typer.Typer(
     help="Generate, import and check designs of choices or of single states.", no_args_is_help=True
@@ -32,7 +32,9 @@ PriorSource = Annotated[
         help="A file (parameter,mean,sd, or a fitted value set) or a published set. Else even steps."
     ),
 ]
-DesignFile = Annotated[Path, typer.Option("--output", "-o", help="Where to write the design, as CSV.")]
+DesignFile = Annotated[
+    Path, typer.Option("--output", "-o", help="Where to write the design: .csv, .xlsx, .dta, .sav or .json.")
+]
 SampleSize = Annotated[int, typer.Option(help="People for whom to report standard errors.")]
 
 
@@ -66,7 +68,7 @@ def _generator(kind: Kind, summary: str) -> None:
         check_outputs([output], [instrument, priors])
         with progress_bar() as progress:
             design = search(described, kind, beliefs, settings, progress)
-        save_csv(output.expanduser(), design_sheet(design))
+        save_sheet(output.expanduser(), design_sheet(design))
         result = design_report(design, beliefs, options)
         result.data["options"] |= settings.model_dump() | {"priors": priors}
         report(result, as_json)
@@ -94,7 +96,7 @@ def generate_blocks(
     design = search_blocks(load_instrument(instrument), settings)
     result = state_design_report(design, options)
     result.data["options"] |= settings.model_dump()
-    save_csv(output.expanduser(), design_sheet(design))
+    save_sheet(output.expanduser(), design_sheet(design))
     report(result, as_json)
 
 
@@ -172,7 +174,7 @@ def import_design(
     if isinstance(design, Design) and not as_json:
         print(_first_task(design))
     result = _report(design, priors, ReportOptions())
-    save_csv(output.expanduser(), design_sheet(design))
+    save_sheet(output.expanduser(), design_sheet(design))
     report(result, as_json)
 
 

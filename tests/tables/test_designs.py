@@ -52,6 +52,19 @@ def test_ngene(convert, encoding):
     assert convert(ngene(), encoding=encoding) == DESIGN.rows()
 
 
+@pytest.mark.parametrize(
+    ("ending", "start"),
+    [("csv", b"block,"), ("xlsx", b"PK"), ("dta", b"<stata_dta>"), ("sav", b"$FL2"), ("json", b"[")],
+)
+def test_a_design_is_written_in_the_format_that_its_name_gives(qalibrate, tmp_path, ending, start):
+    given, written = tmp_path / "in.ngd", tmp_path / f"design.{ending}"
+    given.write_text(ngene())
+    assert not qalibrate("design", "import", given, "--instrument", "eq-5d-3l", "-o", written).code
+    assert written.read_bytes().startswith(start)
+    assert read_design(read_table(written), THREE).rows() == DESIGN.rows()
+    assert not qalibrate("design", "report", written, "--instrument", "eq-5d-3l").code
+
+
 def test_sawtooths_duration_codes_are_never_guessed(convert):
     assert "row 2, column Att 6 - Item: say how many years" in convert(sawtooth())
     assert convert(sawtooth(), "--years", ",".join(f"{n + 1}={n}" for n in range(1, 16))) == DESIGN.rows()
