@@ -202,7 +202,6 @@ def side_by_side() -> Iterator[ThreadPoolExecutor]:
 
     from app.methods.compiled import cores
 
-    import_module("scipy.linalg")  # compiled products use its BLAS, which can be limited only once loaded
     with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
         yield pool
 

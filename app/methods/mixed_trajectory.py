@@ -14,6 +14,7 @@ import numpy as np
 from app.health.states import Floats
 from app.methods.compiled import compiled, lean
 from app.methods.mixed_lanes import Lanes, Singles, log_likelihood
+from app.methods.mixed_products import coefficients, force_on_loadings, force_on_people
 from app.methods.vectors import aligned
 
 
@@ -69,7 +70,7 @@ def log_posterior(
     first_sd = (inputs - size) * size
     small = np.zeros((2 * size + 2, size))
     inverse, on_shape, lengths, scales = small[:size], small[size:-2], small[-2], small[-1]
-    loadings, transposed = np.empty((size, inputs), np.float32), np.empty((size, size), np.float32)
+    loadings = np.empty((size, inputs), np.float32)
     for k in range(size):
         inverse[k, k] = 1 / shape[k, k]
         for j in range(k):
@@ -79,8 +80,8 @@ def log_posterior(
             lengths[k] += shape[k, j] * shape[k, j]
         lengths[k] = np.sqrt(lengths[k])
         scales[k] = position[first_sd + k] / lengths[k]
-        for j in range(size):
-            loadings[k, j] = transposed[j, k] = scales[k] * shape[k, j]
+        for j in range(k + 1):
+            loadings[k, j] = scales[k] * shape[k, j]
         for j in range(size, inputs):
             loadings[k, j] = position[(j - size) * size + k]
 
@@ -88,11 +89,11 @@ def log_posterior(
     times[0, 0], times[1, 0] = 1, 0
     _present_values(model, position[-1], times[0], times[1])
     beta = aligned(force.people.size, np.float32).reshape(force.people.shape)
-    on_loadings = np.empty((size, inputs), np.float32)
-    np.dot(loadings, people, beta)
+    on_loadings = np.zeros((size, inputs), np.float32)
+    coefficients(loadings, people, beta)
     likelihood = log_likelihood(lanes, beta, times[0], times[1], scores)
-    np.dot(transposed, scores[:size], force.people)
-    np.dot(scores[:size], people.T, on_loadings)
+    force_on_people(loadings, scores, force.people)
+    force_on_loadings(scores, people, on_loadings)
 
     on_rate = 0.0
     for i in range(scores.shape[1]):

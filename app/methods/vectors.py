@@ -200,3 +200,19 @@ def power_of_two(typing: Any, exponents: Any) -> Any:
         return builder.bitcast(builder.shl(biased, ir.Constant(integers, [23] * WIDTH)), values[0].type)
 
     return (exponents(exponents), build) if exponents.dtype == types.float32 else None
+
+
+@intrinsic
+def summed(typing: Any, vector: Any) -> Any:
+    """Of the lanes, by adding halves."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        total, half = values[0], WIDTH // 2
+        while half:
+            halves = ir.VectorType(cgutils.int32_t, half)
+            places = (ir.Constant(halves, list(range(first, first + half))) for first in (0, half))
+            total = builder.fadd(*(builder.shuffle_vector(total, total, lanes) for lanes in places))
+            half //= 2
+        return builder.extract_element(total, cgutils.int32_t(0))
+
+    return vector.dtype(vector), build

@@ -6,7 +6,7 @@ import numba
 import numpy as np
 import pytest
 
-from app.methods import compiled, mixed_kernel, vectors
+from app.methods import compiled, mixed_kernel, mixed_products, vectors
 from app.methods.discounting import npv_and_slope
 from app.methods.mixed_chain import Chain, pack
 from app.methods.mixed_lanes import decay, lay_out, log_likelihood
@@ -112,3 +112,18 @@ def test_the_draws_do_not_depend_on_the_number_of_cores(monkeypatch):
         monkeypatch.setattr(compiled, "cores", lambda count=count: count)
         draws.append(sample(choices, options, lambda *_: None).mean)
     assert np.array_equal(*draws)
+
+
+def test_the_triangular_products_equal_numpys():
+    rng, size, inputs = np.random.default_rng(0), 5, 8
+    used = np.tri(size, inputs, dtype=bool) | (np.arange(inputs) >= size)
+    loadings = rng.standard_normal((size, inputs), np.float32) * used
+    people, scores = (rng.standard_normal((rows, 3 * WIDTH), np.float32) for rows in (inputs, size + 1))
+    beta, on_people = np.empty((2, size, 3 * WIDTH), np.float32)
+    on_loadings = np.zeros_like(loadings)
+    mixed_products.coefficients(loadings, people, beta)
+    mixed_products.force_on_people(loadings, scores, on_people)
+    mixed_products.force_on_loadings(scores, people, on_loadings)
+    assert beta == pytest.approx(loadings @ people, abs=1e-5)
+    assert on_people == pytest.approx(loadings[:, :size].T @ scores[:size], abs=1e-5)
+    assert on_loadings == pytest.approx(scores[:size] @ people.T * used, abs=1e-4)
