@@ -5,6 +5,10 @@ Hamiltonian steps, in terms of people's standardised deviations. The first mixes
 answers say much about; the second for what they say little about, for the overall scale, and for the rate.
 """
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,7 +20,7 @@ from app.methods.mixed_lanes import Singles, lay_out
 from app.methods.mixed_priors import MEAN_SD, RATE_SD, REFERENCE_RATE, CovariancePrior
 from app.methods.mixed_trajectory import Metric, Model, State, log_posterior, travel
 from app.methods.mixed_weighting import SLOPE_SD
-from app.methods.vectors import aligned_copy
+from app.methods.vectors import aligned, aligned_copy
 
 _ACCEPTANCE = 0.8
 # The SDs between people need long moves, and the loose overall scale of plain pairs longer ones.
@@ -24,8 +28,21 @@ _LEAPS, _LATENT_LEAPS = 30, 40
 _WARMING_LEAPS = 10
 # The step is kept short by the number of people. The few parameters that all share could bear a longer one,
 # and a smaller mass gives them that.
-_LIGHTER = 3.0
+_LIGHTER, _LATENT_LIGHTER = 5.0, 3.0
 _LONGEST_STEP = 0.4
+
+# Chains take turns at their interpreted steps. Otherwise each of NumPy's many small calls would hand the
+# interpreter to another chain and wait to get it back.
+_TURN = threading.Lock()
+
+
+@contextmanager
+def _out_of_turn() -> Iterator[None]:
+    _TURN.release()
+    try:
+        yield
+    finally:
+        _TURN.acquire()
 
 
 def pack(choices: Choices) -> tuple[kernel.Tasks, Floats]:
@@ -101,7 +118,7 @@ class Chain:
         # Sums over people of their scores' products: for the mean, the SDs and the rate; and for z.
         self.information, self.curvature = np.zeros((2 * size + 1, 2 * size + 1)), np.zeros(size)
         self.scores: Singles = aligned_copy(np.zeros((size + 1, width)), np.float32)
-        self.force = State(0 * stiffness, np.zeros((size, size)), np.empty((size, width), np.float32))
+        self.force = State(0 * stiffness, np.zeros((size, size)), aligned_copy(self.scores[:-1], np.float32))
 
         self.draws: list[Floats] = []  # each the mean (K), the sd (K), the rate and the log likelihood
         self.averages: list[Floats] = []  # each (1 + G, K), in a chain with weights or subgroups
@@ -120,7 +137,7 @@ class Chain:
     def _place(self) -> State:
         root = np.linalg.cholesky(np.linalg.inv(self.precision))
         position = np.concatenate([self.mean, *self.slopes, np.linalg.norm(root, axis=1), [self.rate]])
-        inputs = self.inputs.copy()
+        inputs = aligned_copy(self.inputs, np.float32)
         inputs[: len(root), : len(self.order)] = (
             np.linalg.inv(root) @ self.deviations.take(self.order, axis=0).T
         )
@@ -147,17 +164,18 @@ class Chain:
         joint, slopes = np.r_[:size, -1 - size : 0], slice(size, -1 - size)
         mass[np.ix_(joint, joint)] += self.information
         mass[slopes, slopes] += np.kron(np.eye(len(self.slopes)), self.information[:size, :size])
-        mass /= _LIGHTER
+        lighter = _LIGHTER if self.timed else _LATENT_LIGHTER
+        mass /= lighter
         free, held = len(mass) - (not self.free_rate), int(not self.free_rate)
         self.mass_root = np.pad(np.linalg.cholesky(mass[:free, :free]), (0, held))
-        self.shape_mass = (self.curvature + 2 * (self.prior.degrees + size)) / _LIGHTER
+        self.shape_mass = (self.curvature + 2 * (self.prior.degrees + size)) / lighter
         turns = self.prior.family == "half_t" and not self.prior.diagonal
         inverse = np.pad(np.linalg.inv(mass[:free, :free]), (0, held))
         self.metric = Metric(inverse, turns / self.shape_mass, 1 / (1 + self.curvature / people))
 
     def _momentum(self) -> State:
         people, size = self.deviations.shape
-        pushes = np.zeros_like(self.force.people)
+        pushes = aligned(self.force.people.size, np.float32).reshape(size, -1)
         pushes[:, :people] = self.rng.standard_normal((size, people), np.float32)
         pushes *= (self.metric.people**-0.5).astype(np.float32)[:, None]
         turns = self.rng.standard_normal((size, size)) * np.sqrt(self.shape_mass)[:, None]
@@ -171,9 +189,11 @@ class Chain:
         # A short step now and then frees a chain from where the posterior is more curved than usual.
         step = self.step * rng.uniform(0.7, 1.2) * (0.3 if rng.random() < 0.1 else 1)
         leaps = _WARMING_LEAPS if warming else _LEAPS if self.timed else _LATENT_LEAPS
-        gain, self.log_likelihood, proposed = travel(
-            self.lanes, self.model, at, self._momentum(), self.force, self.metric, step, leaps, self.scores
-        )
+        momentum = self._momentum()
+        with _out_of_turn():
+            gain, self.log_likelihood, proposed = travel(
+                self.lanes, self.model, at, momentum, self.force, self.metric, step, leaps, self.scores
+            )
         chance = float(np.exp(min(gain, 0))) if np.isfinite(gain) else 0.0  # a wild proposal ends as NaN
         if rng.random() < chance:
             loadings = self._loadings(at)
@@ -207,8 +227,9 @@ class Chain:
 
     def run(self, iterations: int, warming: bool) -> None:
         """Steps and metrics change only while warming, and those iterations are not kept."""
-        for _ in range(iterations):
-            self._draw_population()
-            self._move(warming)
-            if not warming:
-                self._record()
+        with _TURN:
+            for _ in range(iterations):
+                self._draw_population()
+                self._move(warming)
+                if not warming:
+                    self._record()
