@@ -1,5 +1,6 @@
 """The `qalibrate` command."""
 
+import os
 import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -9,6 +10,8 @@ if TYPE_CHECKING:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Our matrices are too small to gain from more threads, which would spin on cores that others need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Windows pipes default to a code page that cannot hold most labels.
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
