@@ -30,6 +30,7 @@ from app.web.staff.showing import (
     ResultPage,
     add_result_routes,
     download_response,
+    filled_tabs,
     report_response,
     reselected,
     result_page,
@@ -150,15 +151,18 @@ def _not_leading(site: Installation, selection: Selection, pages: dict[str, Resu
 def _opening(site: Installation, shown: ResultPage, selection: Selection, view: View) -> Json:
     """What leads the page in place of the selection's own result, if anything does."""
     found: Json = {"arms": [], "arm_pages": {}, "other_arms": None, "mixed": None, "since": 0}
-    found["not_leading"] = []
+    found |= {"not_leading": [], "also": set()}
     headline = Headline(site, shown, wants_mixed=not view.lead)
     try:
         found["arm_pages"] = headline.arm_pages
         found["other_arms"] = _other_arms(site, shown, selection)
-        shown.compute()
+        arms_lead = not view.arms and any(arm.result for arm in headline.arms)
+        # Each arm fills the same tabs as all together would, so opening the page needs no pooled fit.
+        arms = [arm.page for arm in headline.arms if arm.result] if arms_lead else []
+        found["also"] = filled_tabs((arms[0] if arms and view.tab == "overview" else shown).result)
     except InputError:
         return found  # the page says why there is no set
-    if headline.arm_pages and not view.arms and any(arm.result for arm in headline.arms):
+    if arms_lead:
         found |= {
             "arms": headline.arms,
             "lead": headline.side_by_side,
@@ -194,7 +198,7 @@ def add_selection_routes(router: APIRouter, find: Callable[..., ResultPage]) -> 
         assert selection is not None
         values = _bar(shown, selection) | _opening(site, shown, selection, view)
         offered = {"models": len(values["models"]) > 1, "subgroups": values["by"] is not None}
-        values["also"] = [tab for tab, has in offered.items() if has]
+        values["also"] |= {tab for tab, has in offered.items() if has}
         values["fits"] = []
         if view.tab == "models" and offered["models"]:
             values["fits"] = fitting.fits_of(site.database, selection, shown.study_id, account.id)[:20]

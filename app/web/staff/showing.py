@@ -118,6 +118,10 @@ def reselected(shown: ResultPage, selection: Selection) -> ResultPage:
     )
 
 
+def filled_tabs(*results: Result) -> set[str]:
+    return {name for name in TABS for one in results if sections_in(one, name)}
+
+
 def _tab_contents(shown: ResultPage, lead: ResultPage, tab: str, also: Collection[str]) -> Json:
     """Only the blocks of this tab are computed."""
     try:
@@ -130,9 +134,8 @@ def _tab_contents(shown: ResultPage, lead: ResultPage, tab: str, also: Collectio
         return {"result": described, "lacking": str(little), "sections": computed(wanted), "filled": filled}
     if shown.recipe is None:  # a report or a library's set has no model or sample to set apart
         result = replace(result, sections=[replace(one, tab="overview") for one in result.sections])
-    own = [] if lead is shown else [shown.result]
-    filled = {name for name in TABS for one in (result, *own) if sections_in(one, name)}
-    found: Json = {"result": result, "filled": {*filled, *also, "downloads"}}
+    own = [] if lead is shown or tab == "overview" else [shown.result]
+    found: Json = {"result": result, "filled": {*filled_tabs(result, *own), *also, "downloads"}}
     if tab == "overview" and (shown.recipe or result.value_set):
         found["sections"], found["picture"] = overview_of(result)
         return found | {"who": None if shown.path == "/anchor" else membership(result, shown.selection)}
@@ -148,8 +151,9 @@ def result_page(
     also: Collection[str] = (),
     **values: Any,
 ) -> Response:
-    """`lead` gives the headline in place of `shown`, and `also` names tabs that the template fills.
+    """`lead` gives the headline in place of `shown`, which is then computed only for the other tabs.
 
+    `also` names the tabs that `shown` would fill in that case, and those that the template fills.
     Too little data, or a wrong option, leaves the rest of the page in place.
     """
     view, lead = View.parse(request.query_params.multi_items()), lead or shown
