@@ -4,7 +4,7 @@ Attentive people are described by a ladder of populations around the fitted set,
 decided they are and in how much their preferences vary. Coin tossers are then added as one more population.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any, Self
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.health.states import Floats
-from app.methods.comparisons import Comparisons
+from app.methods.comparisons import Comparisons, softplus
 from app.methods.logit import Choices
 
 MOST_CHOICES = 15_000
@@ -58,21 +58,28 @@ def _parts(comparisons: Comparisons, advantage: Floats) -> Floats:
     return np.asarray(np.add.reduceat(terms, np.cumsum([0, *sizes[:-1]]), axis=1))
 
 
-def _populations(comparisons: Comparisons, advantage: Floats) -> list[Floats]:
-    """For each rung of the ladder, the (C, draws) advantages of its people."""
-    parts, rng = _parts(comparisons, advantage), np.random.default_rng(0)
-    noise = rng.standard_normal((parts.shape[1], _DRAWS // 2))
-    levels = slice(int(comparisons.years is not None), None)
-    noise[levels] = 0.85 * noise[levels] + 0.5 * rng.standard_normal(_DRAWS // 2)  # some mind all ill health
-    shifts = parts @ np.hstack([noise, -noise])
-    return [
-        scale * (advantage[:, None] + (spread * shifts if spread else 0))
-        for scale, spread in product(_SCALES, _SPREADS)
-    ]
+@dataclass(frozen=True)
+class _Ladder:
+    advantage: Floats  # (C,) in the fitted set
+    shifts: Floats  # (C, draws) of people who differ from it
+
+    @classmethod
+    def around(cls, comparisons: Comparisons, advantage: Floats) -> Self:
+        parts, rng = _parts(comparisons, advantage), np.random.default_rng(0)
+        noise = rng.standard_normal((parts.shape[1], _DRAWS // 2))
+        levels = slice(int(comparisons.years is not None), None)
+        # Some mind all ill health.
+        noise[levels] = 0.85 * noise[levels] + 0.5 * rng.standard_normal(_DRAWS // 2)
+        return cls(advantage, parts @ np.hstack([noise, -noise]))
+
+    def rungs(self) -> Iterator[Floats]:
+        """The (C, draws) advantages of each rung's people. All at once would take hundreds of megabytes."""
+        for scale, spread in product(_SCALES, _SPREADS):
+            yield scale * (self.advantage[:, None] + (spread * self.shifts if spread else 0))
 
 
 def _likelihoods(
-    populations: list[Floats],
+    ladder: _Ladder,
     comparison: NDArray[np.intp],
     person: NDArray[np.intp],
     patterns: list[NDArray[np.intp]],
@@ -82,13 +89,13 @@ def _likelihoods(
 
     def counts(values: NDArray[np.intp]) -> Any:
         return csr_array(
-            (values.astype(float), (person, comparison)), (person.max() + 1, len(populations[0]))
+            (values.astype(float), (person, comparison)), (person.max() + 1, len(ladder.advantage))
         )
 
     asked, won = counts(np.ones_like(person)), [counts(pattern) for pattern in patterns]
     rungs = []
-    for advantage in populations:
-        lost = asked @ (advantage.clip(0) + np.log1p(np.exp(-np.abs(advantage))))
+    for advantage in ladder.rungs():
+        lost = asked @ softplus(advantage)
         each = np.array([first @ advantage - lost for first in won])  # (patterns, people, draws)
         top = each.max(axis=2)
         rungs.append(top + np.log(np.exp(each - top[..., None]).mean(axis=2)))
@@ -134,9 +141,9 @@ def choice_quality(choices: Choices, chances: Floats) -> ChoiceQuality:
     chosen, left, telling = chosen[rows], left[rows], telling[rows]
     person = np.unique(person[rows], return_inverse=True)[1]
     chance = (np.bincount(comparison, chances[rows]) / np.bincount(comparison)).clip(1e-9, 1 - 1e-9)
-    populations = _populations(distinct, np.log(chance / (1 - chance)))
+    ladder = _Ladder.around(distinct, np.log(chance / (1 - chance)))
 
-    attentive = _likelihoods(populations, comparison, person, [chosen])[0]
+    attentive = _likelihoods(ladder, comparison, person, [chosen])[0]
     _, without = _mixture(attentive)
     mix, with_coins = _mixture(np.column_stack([attentive, np.log(0.5) * np.bincount(person)]))
 
@@ -145,7 +152,7 @@ def choice_quality(choices: Choices, chances: Floats) -> ChoiceQuality:
     if telling.any():
         who, left = np.unique(person[telling], return_inverse=True)[1], left[telling]
         asked, went_left = np.bincount(who), np.bincount(who, chosen[telling] == left)
-        runs = np.exp(_likelihoods(populations, comparison[telling], who, [left, 1 - left])).sum(axis=0)
+        runs = np.exp(_likelihoods(ladder, comparison[telling], who, [left, 1 - left])).sum(axis=0)
         expected = float((np.column_stack([runs, 2 * 0.5**asked]) @ mix).sum())
         side_people, one_sided = len(asked), int(((went_left == 0) | (went_left == asked)).sum())
     return ChoiceQuality(

@@ -3,8 +3,10 @@
 Parameters are the levels alone for plain pairs. With durations they are full health, the levels and the rate.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import Any, Self
 
 import numpy as np
@@ -23,6 +25,19 @@ def parameter_names(instrument: Instrument, timed: bool) -> tuple[str, ...]:
 
 def logistic(x: Floats) -> Floats:
     return np.asarray(0.5 * (1 + np.tanh(x / 2)))
+
+
+def softplus(x: Floats) -> Floats:
+    """log(1 + exp(x)), several times as quickly as `np.logaddexp`, which takes one number at a time."""
+    return np.asarray(np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x))))
+
+
+def _distinct_rows(rows: NDArray[np.uint8]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The first row of each kind, in order of appearance, and each row's place among those."""
+    seen: dict[bytes, int] = defaultdict(count().__next__)
+    whole_rows = rows.view(f"V{rows.shape[1]}").ravel().tolist()
+    place = np.fromiter(map(seen.__getitem__, whole_rows), np.intp, len(rows))
+    return np.flatnonzero(np.diff(np.maximum.accumulate(place), prepend=-1)), place
 
 
 def qaly_jacobian(theta: Floats) -> Floats:
@@ -56,12 +71,7 @@ class Comparisons:
     def distinct(self) -> tuple[Self, NDArray[np.intp]]:
         """The different comparisons, and each row's place among them."""
         parts: list[NDArray[Any]] = [self.first, self.second, *([] if self.years is None else [self.years])]
-        rows = np.hstack([np.ascontiguousarray(part).view(np.uint8) for part in parts])
-        seen: dict[bytes, int] = {}
-        place = np.array(
-            [seen.setdefault(row, len(seen)) for row in rows.view(f"V{rows.shape[1]}").ravel().tolist()]
-        )
-        first = np.unique(place, return_index=True)[1]
+        first, place = _distinct_rows(np.hstack([np.ascontiguousarray(one).view(np.uint8) for one in parts]))
         return type(self)(self.instrument, *(part[first] for part in parts)), place
 
     @property

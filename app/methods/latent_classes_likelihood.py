@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.health.states import Floats
-from app.methods.comparisons import logistic
+from app.methods.comparisons import logistic, softplus
 from app.methods.discounting import npv_and_slope
 from app.methods.logit import Choices
 
@@ -80,7 +80,7 @@ class Mixture:
             if self.free_rate:
                 rate_effect = first @ coefficients.T * slope[:, :1] - second @ coefficients.T * slope[:, 1:]
         advantage = design @ coefficients.T
-        within = self.won @ advantage - self.asked @ np.logaddexp(0, advantage) + log_shares
+        within = self.won @ advantage - self.asked @ softplus(advantage) + log_shares
         within = np.asfortranarray(within)  # sums over a few classes are much quicker so
         top = within.max(axis=1)
         relative = np.exp(within - top[:, None])

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.health.states import Floats
-from app.methods.comparisons import Comparisons
+from app.methods.comparisons import Comparisons, softplus
 from app.methods.discounting import npv
 from app.methods.logit import Choices
 from app.methods.mixed_logit import MixedOptions, Posterior, brief_sample, check_mixed, side_by_side
@@ -52,7 +52,7 @@ def predict_mixed(
     batch = max(_BATCH_CELLS // max(shape), 1)
     for first in range(0, len(beta), batch):
         advantages = _advantages(comparisons, beta[first : first + batch], rates[first : first + batch])
-        log_chances = -np.logaddexp(0, -advantages)
+        log_chances = -softplus(-advantages)
         chances += np.exp(log_chances).sum(axis=1)
         heights = asked @ log_chances - lost @ advantages  # (people, batch)
         top = heights.max(axis=1)

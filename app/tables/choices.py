@@ -81,7 +81,7 @@ def read_choices(table: Table, instrument: Instrument, triplets: bool) -> tuple[
         "no_answers": len(respondents) - len(answering),
         "unanswered_choices": int((chosen < 0).sum()),
     }
-    names = [respondents[place] for place in answering]
+    names = [respondents[place] for place in answering.tolist()]
     left = _first_left(table, triplets)[keep]
     choices = Choices(instrument, kind, names, person, a[keep], b[keep], years[keep], chosen[keep], left)
     return choices, {reason: count for reason, count in left_out.items() if count}
