@@ -91,6 +91,14 @@ def enrol(transaction: Transaction, slug: str, token: str, version_id: int, entr
     return True
 
 
+def admits(transaction: Transaction, slug: str, token: str, version_id: int, entry: Json | None) -> bool:
+    """Whether a page may be saved, as far as test links go. A tester's first page enrols them."""
+    if entry and "test" in entry:
+        return enrol(transaction, slug, token, version_id, entry)
+    # Otherwise a tester's first page, sent without its entry, would enrol a participant.
+    return not token.startswith(TOKEN_PREFIX) or bool(find_visit(transaction, slug, token, lock=True))
+
+
 def report(transaction: Transaction, visit: Visit) -> Json:
     """Why a test run ended, which rules it failed, and where a participant would now be sent."""
     study = studies.current(transaction, visit.version.study_id).study

@@ -129,13 +129,8 @@ async def save(request: Request) -> Response:
             ]
 
         def store(transaction: Transaction) -> Saved | Returned | Outdated | Closed | None:
-            if entry and "test" in entry:
-                if not trying.enrol(transaction, slug, token, ticket.version_id, entry):
-                    return None
-            elif token.startswith(trying.TOKEN_PREFIX) and not find_visit(
-                transaction, slug, token, lock=True
-            ):
-                return None  # or a tester's first page, sent without its entry, would enrol a participant
+            if not trying.admits(transaction, slug, token, ticket.version_id, entry):
+                return None
             return save_page(transaction, slug, token, page, ticket, form, seconds, entry)
 
         result = await batcher(site.database).write(store)
