@@ -1,10 +1,8 @@
 """The results page against the number of people, and `export`: 100,000 people in each format."""
 
-import re
 import sys
 import time
 from functools import partial
-from pathlib import Path
 
 import httpx2
 
@@ -12,6 +10,7 @@ from app.fieldwork import accounts
 from app.survey.study_templates import from_template
 from app.web.staff.access import COOKIE
 from benchmarks.common import fill, installation, seconds
+from benchmarks.ratios.probes import peak_megabytes
 from tests.support.processes import web_process
 from tests.support.staff import EMAIL, PASSWORD
 from tests.support.studies import launch
@@ -57,14 +56,7 @@ def export():
                 start = time.perf_counter()
                 with client.stream("GET", f"{server.address}{path}/downloads/answers.{kind}") as response:
                     size = sum(map(len, response.raise_for_status().iter_bytes()))
-                peak = (
-                    int(
-                        re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{server.running.pid}/status").read_text())[
-                            1
-                        ]
-                    )
-                    / 1024
-                )
+                peak = peak_megabytes(server)
                 print(
                     f"{kind}: {time.perf_counter() - start:.0f} s, {size / 1e6:.0f} MB sent, server's "
                     f"peak {peak:.0f} MB"

@@ -42,7 +42,12 @@ def design(cases):
     return {"s": took, "D-error": json.loads(output)["d_error"]}
 
 
-def _fetched(template, people, tail):
+def peak_megabytes(server):
+    status = Path(f"/proc/{server.running.pid}/status").read_text()
+    return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1024
+
+
+def fetched(template, people, tail):
     """The first request to a new server: its seconds, and the server's peak memory."""
     from benchmarks.results import signed_in, study
     from tests.support.processes import web_process
@@ -54,21 +59,19 @@ def _fetched(template, people, tail):
             with client.stream("GET", f"{server.address}{path}{tail}") as response:
                 for _ in response.raise_for_status().iter_bytes():
                     pass
-            took = time.perf_counter() - start
-            status = Path(f"/proc/{server.running.pid}/status").read_text()
-    return {"s": took, "MB": int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1024}
+            return {"s": time.perf_counter() - start, "MB": peak_megabytes(server)}
 
 
 def opuf_page(cases):
-    return _fetched("opuf", 10_000, "")
+    return fetched("opuf", 10_000, "")
 
 
 def triplet_page(cases):
-    return _fetched("triplet", 10_000, "")
+    return fetched("triplet", 10_000, "")
 
 
 def export(cases):
-    return _fetched("opuf", 100_000, "/downloads/answers.csv")
+    return fetched("opuf", 100_000, "/downloads/answers.csv")
 
 
 def _share(kind, people=200):
