@@ -30,7 +30,7 @@ def figures(layout, data, mapping=None):
     _, function, options, part, _ = LAYOUTS[layout]
     found = getattr(qalibrate, function)(data, mapping=mapping, **options).to_dict()
     used = found.pop("mapping", {})
-    found.pop("warnings")
+    del found["warnings"], found["warning_topics"]  # they say how the file was read
     return {"figures": found[part] if part else found}, used
 
 
