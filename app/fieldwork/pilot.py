@@ -86,7 +86,7 @@ def _await_new_fit(transaction: Transaction, version: Version, one: Round) -> No
     study = version.study
     if not (updated := {step.id for step in study.updated_steps}):
         return
-    for job in jobs.listed(transaction, None, study_id=version.study_id, kind="next_round"):
+    for job in jobs.summaries(transaction, ["next_round"], study_id=version.study_id):
         if job.parameters["round_id"] == one.id:
             jobs.cancel(transaction, job.id)
     kept = {step: design for step, design in one.designs(study).items() if step not in updated}

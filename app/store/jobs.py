@@ -1,5 +1,6 @@
 """The job queue. A worker renews its lease on a job; when that lapses, another takes the job."""
 
+from collections.abc import Collection
 from datetime import datetime, timedelta
 from typing import Any, Literal, NamedTuple, get_args
 
@@ -60,9 +61,28 @@ def by_id(transaction: Transaction, job_id: int) -> Job | None:
 
 
 def listed(transaction: Transaction, most: int | None = 200, **equal: object) -> list[Job]:
-    """Newest first."""
+    """Newest first, with their results. To search among jobs, pass None for `most` or use `summaries`."""
     query = select(*_FIELDS).filter_by(**equal).order_by(jobs.c.id.desc()).limit(most)
     return [Job(*row) for row in transaction.execute(query)]
+
+
+class Summary(NamedTuple):
+    """A job without its result, which for a fit lists every person."""
+
+    id: int
+    title: str
+    parameters: Json
+    state: State
+    progress: float
+    message: str
+    created_at: datetime
+
+
+def summaries(transaction: Transaction, kinds: Collection[str], **equal: object) -> list[Summary]:
+    """Every job of these kinds, newest first."""
+    query = select(*(jobs.c[name] for name in Summary._fields)).filter_by(**equal)
+    rows = transaction.execute(query.where(jobs.c.kind.in_(kinds)).order_by(jobs.c.id.desc()))
+    return [Summary(*row) for row in rows]
 
 
 class Fitted(NamedTuple):
@@ -73,9 +93,9 @@ class Fitted(NamedTuple):
     account_id: int | None
 
 
-def fitted(transaction: Transaction) -> list[Fitted]:
+def fitted(transaction: Transaction, **equal: object) -> list[Fitted]:
     """Every job that holds a fit, newest first. Their results are not read, since those list people."""
-    query = select(*(jobs.c[name] for name in Fitted._fields)).order_by(jobs.c.id.desc())
+    query = select(*(jobs.c[name] for name in Fitted._fields)).filter_by(**equal).order_by(jobs.c.id.desc())
     holds_fit = jobs.c.result["fit"].as_string().is_not(None)
     return [Fitted(*row) for row in transaction.execute(query.where(holds_fit))]
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from app.analysis.jobs import fitting
+from app.analysis.jobs.prior_sources import prior_choices
 from app.analysis.jobs.worker import Worker
 from app.analysis.models.classes.method import latent_classes
 from app.analysis.report.stored_fit import PERSONAL, arrays_from_bytes
@@ -55,7 +56,7 @@ def test_latent_classes_state_their_people_reproduce_and_forget_an_erased_person
     assert "arms ‘child’, ‘self’ were pooled" in result.methods
     assert "raked to the population's arm" in result.methods
     assert any("did not use these options: ordered (true)." in warning for warning in result.warnings)
-    assert fitting.fits_of(database, selection, version.study_id, 1) == [job]
+    assert [one.id for one in fitting.fits_of(database, selection, version.study_id, 1)] == [job.id]
 
     again = reproduce(fitting.fit_recipe(job, selection.dataset), lambda share, message: None)
     assert list(differences(result.json(), again.json())) == []
@@ -80,3 +81,24 @@ def test_only_a_converged_fit_of_the_same_selection_leads(database, version, mon
     for other in ({"where": "arm=self"}, {"targets": "arm: self=70, child=30"}, {"rate": "0"}):
         changed = select(database, version, **{"rate": "0.1"} | other)
         assert fitting.leading_fit(database, changed, version.study_id) is None
+
+
+def test_a_fit_is_found_however_many_jobs_follow_it(admin, database, version, monkeypatch):
+    monkeypatch.setattr(Posterior, "converged", lambda posterior, options: True)
+    selection = select(database, version, rate="0.1")
+    job = fitted(database, selection, BRIEF, "mixed")
+    of_one_arm = job.parameters | {"where": ["arm=self"]}
+    with database.write() as transaction:
+        search = jobs.add(transaction, "design", "An early search", {}, version.study_id, 1)
+        jobs.cancel(transaction, search)
+        for _ in range(201):
+            later = jobs.add(transaction, "mixed", "Of one arm", of_one_arm, version.study_id, 1)
+            jobs.change(transaction, later, state="done", result={"fit": of_one_arm | {"respondents": []}})
+    assert f"fit:{job.id}" in prior_choices(database, version)
+    assert fitting.fits_of(database, selection, version.study_id, 1)[-1].id == job.id
+    assert "An early search" in admin.get(f"/studies/{version.study.slug}/designs").text
+
+    read, by_id = [], jobs.by_id
+    monkeypatch.setattr(jobs, "by_id", lambda transaction, n: read.append(n) or by_id(transaction, n))
+    assert fitting.leading_fit(database, selection, version.study_id) == job
+    assert read == [job.id]

@@ -25,7 +25,7 @@ from app.methods.progress import Progress
 from app.model import Frozen
 from app.store import erasure, jobs
 from app.store.database import Database
-from app.store.jobs import Job
+from app.store.jobs import Job, Summary
 from app.survey.context import Json
 from app.tables.documents import validated
 from app.tables.reader import read_table
@@ -123,17 +123,16 @@ def _upload_id(selection: Selection) -> int | None:
     return selection.dataset.upload.id if isinstance(selection.dataset, UploadData) else None
 
 
-def fits_of(database: Database, selection: Selection, study_id: int | None, account_id: int) -> list[Job]:
+def fits_of(database: Database, selection: Selection, study_id: int | None, account_id: int) -> list[Summary]:
     """Of this study, or this account's of this upload, in any state and with any conditions. Newest first."""
     own = {} if study_id else {"account_id": account_id}
     with database.read() as transaction:
-        found = jobs.listed(transaction, study_id=study_id, **own)
+        found = jobs.summaries(transaction, FIT_KINDS, study_id=study_id, **own)
     upload = _upload_id(selection)
-    return [job for job in found if job.kind in FIT_KINDS and job.parameters.get("upload_id") == upload]
+    return [job for job in found if job.parameters.get("upload_id") == upload]
 
 
-def _is_of(fit: Json, selection: Selection) -> bool:
-    """People may have finished since, but nobody in the fit may have been left out since."""
+def _asks_the_same(fit: Json, selection: Selection) -> bool:
     dataset, page = selection.dataset, dict(selection.settings)
     if isinstance(dataset, UploadData):
         mapping = dataset.mapping().said() if dataset.upload.mapping else None
@@ -147,19 +146,31 @@ def _is_of(fit: Json, selection: Selection) -> bool:
         and set(fit["where"]) == set(map(str, selection.filters))
         and all((fit["options"].get(name) or None) == page.get(name) for name in _WEIGHTING)
         and fit["options"].get("rate") == getattr(selection.options, "rate", None)
-        and set(fit["respondents"]) <= _people(selection)
     )
+
+
+def _may_lead(database: Database, job: Job, people: set[str]) -> bool:
+    """People may have finished since, but nobody in the fit may have been left out since."""
+    if not has_fit(job) or not set(description_of(job)["respondents"]) <= people:
+        return False
+    return not fit_result(database, job).caveat
 
 
 def leading_fit(database: Database, selection: Selection, study_id: int | None) -> Job | None:
     """The newest converged mixed logit of the same method, people, conditions, weights and fixed rate."""
     with database.read() as transaction:
-        done = jobs.listed(transaction, kind="mixed", study_id=study_id, state="done")
+        done = jobs.summaries(transaction, ["mixed"], study_id=study_id, state="done")
     try:
-        same = [job for job in done if has_fit(job) and _is_of(description_of(job), selection)]
+        same = [one.id for one in done if _asks_the_same(one.parameters, selection)]
+        people = _people(selection) if same else set()
     except InputError:
         return None  # the page itself says what is wrong with the selection
-    return next((job for job in same if not fit_result(database, job).caveat), None)
+    for job_id in same:
+        with database.read() as transaction:
+            job = jobs.by_id(transaction, job_id)
+        if job and _may_lead(database, job, people):
+            return job
+    return None
 
 
 def people_since(job: Job, selection: Selection) -> int:

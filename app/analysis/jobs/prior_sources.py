@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from app.analysis.jobs.stored_fits import fit_result, has_fit, model_of, stored_posterior
+from app.analysis.jobs.stored_fits import fit_result, stored_posterior
 from app.analysis.jobs.updating import posterior_priors
 from app.analysis.sample.arms import POOLED_ARMS
 from app.errors import InputError
@@ -14,6 +14,8 @@ from app.store.database import Database
 from app.store.studies import Version
 
 NEUTRAL = "even steps, down to −0.5"
+_MIXED_LOGITS = ("mixed", "next_round")
+"""The kinds of job that fit one."""
 
 
 def prior_choices(
@@ -23,9 +25,9 @@ def prior_choices(
     instrument = version.study.instrument
     with database.read() as transaction:
         fits = {
-            f"fit:{j.id}": f"fit {j.id}, {j.title}"
-            for j in jobs.listed(transaction, study_id=version.study_id)
-            if has_fit(j) and model_of(j).name == "mixed"
+            f"fit:{job.id}": f"fit {job.id}, {job.title}"
+            for job in jobs.fitted(transaction, study_id=version.study_id)
+            if job.kind in _MIXED_LOGITS
         }
         saved = {
             f"saved:{one.id}": one.name

@@ -81,11 +81,7 @@ def _overview(
             d for d in designs.of_study(transaction, version.study_id) if d.step_in(version.study) == step
         ]
         counted = progress(transaction, version).rounds
-        work = [
-            j
-            for j in jobs.listed(transaction, study_id=version.study_id)
-            if j.kind in ("design", "next_round")
-        ]
+        work = jobs.summaries(transaction, ["design", "next_round"], study_id=version.study_id)
     return page(
         request,
         "designs",
