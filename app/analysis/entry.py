@@ -60,6 +60,11 @@ class ValueSetInput(Input):
     """Its uncertainty is carried on, so its draws are an input too, named NAME_draws."""
 
     @property
+    def label(self) -> str:
+        """A name such as `latent` does not say by itself what is chosen."""
+        return f"{super().label.removesuffix(' set')} set"
+
+    @property
     def draws_name(self) -> str:
         return f"{self.name}_draws"
 
