@@ -16,6 +16,7 @@ from app.analysis.report.cautions import notice_of
 from app.analysis.report.result import plain
 from app.analysis.report.stored_fit import arrays_to_bytes
 from app.analysis.sample.arms import arms_in
+from app.analysis.sources.left_out import before_fitting
 from app.analysis.sources.selection import Selection, unused_options
 from app.analysis.sources.study_data import StudyData
 from app.analysis.sources.upload_data import UploadData
@@ -56,6 +57,7 @@ def describe_fit(selection: Selection, options: Frozen, model: str = "mixed") ->
         "ignored": sorted(dataset.ignored) if isinstance(dataset, StudyData) else [],
         "where": list(map(str, selection.filters)),
         "people": len(_people(selection)),
+        "left_out": before_fitting(selection),
         "upload_id": upload and upload.id,
         "columns": upload and upload.columns,
         "mapping": dataset.mapping().said() if upload and upload.mapping else None,

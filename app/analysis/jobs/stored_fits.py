@@ -114,7 +114,8 @@ def fit_result(database: Database, job: Job) -> Result:
         options = validated(model.options, fit["options"])
         result = background_of(model).show(stored.without(set(map(str, withdrawn))), instrument, options)
         result = _statements(fit).added_to(method.stated(result, arms))
-        result = replace(result, warnings=list(dict.fromkeys([*_notes(fit), *result.warnings])))
+        warnings = list(dict.fromkeys([*_notes(fit), *result.warnings]))
+        result = replace(result, warnings=warnings, left_out=fit.get("left_out"))
         return result.named(f"{fit['name']}, {model.title.lower()}")
 
     return _results.get((database, job.id, (job.result or {}).get("erased"), *withdrawn), compute)

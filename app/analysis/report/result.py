@@ -149,6 +149,8 @@ class Result:
     """What the numbers rest on that these data cannot check."""
     simulated: bool = False
     """Its set and its downloads then say so."""
+    left_out: Sequence[str] | None = None
+    """Of a stored fit that recorded it: who had been left out when it was started, by reason."""
 
     def __post_init__(self) -> None:
         """The set and the downloads take the warnings with them, whoever adds one and however late."""

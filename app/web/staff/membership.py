@@ -6,43 +6,42 @@ from dataclasses import dataclass
 from app.analysis.report.result import Result, people
 from app.analysis.sample.filters import Filter
 from app.analysis.sample.menus import stated_targets
+from app.analysis.sources.left_out import before_fitting, in_fitting
 from app.analysis.sources.selection import Selection, conditions_in_words
-from app.analysis.sources.study_data import StudyData
-from app.tables.table import Table
 
 
 @dataclass(frozen=True)
 class Membership:
     used: int | None
-    left_out: list[tuple[str, int]]
+    left_out: list[str]
+    """Empty if the method does not count what it leaves out."""
     weights: str
     """Empty if there are none."""
-    complete: bool
-    """Whether `left_out` has every reason. A stored fit gives the earlier ones in its methods."""
 
     def in_words(self, conditions: Iterable[Filter]) -> list[tuple[str, str]]:
-        left_out = [f"{count:,} ({reason})" for reason, count in self.left_out]
-        if not self.complete:
-            left_out.append("for any others, see the methods" if left_out else "See the methods")
-        return [
-            *([] if self.used is None else [("Used", people(self.used))]),
-            ("Left out", "; ".join(left_out) or "Nobody"),
-            ("Conditions", "; ".join(conditions_in_words(conditions)) or "None"),
-            ("Weights", self.weights[:1].upper() + self.weights[1:] or "None"),
-        ]
+        rows = {
+            "Used": "" if self.used is None else people(self.used),
+            "Left out": _as_sentence("; ".join(self.left_out)),
+            "Conditions": "; ".join(conditions_in_words(conditions)) or "None",
+            "Weights": _as_sentence(self.weights) or "None",
+        }
+        return [(label, words) for label, words in rows.items() if words]
 
 
-def count_people(selection: Selection, table: Table) -> int:
-    person = selection.method.person if selection.method else "respondent"
-    return len(table.distinct(person)[0]) if person in table else len(table)
+def _as_sentence(words: str) -> str:
+    return words[:1].upper() + words[1:]
 
 
-def _before_fitting(selection: Selection) -> list[tuple[str, int]]:
-    dataset, found = selection.dataset, []
-    if isinstance(dataset, StudyData):
-        found.append(("quality rules, or by hand", len(dataset.finishers()) - len(dataset.people())))
-    outside = count_people(selection, dataset.people()) - count_people(selection, selection.kept)
-    return [*found, ("outside the conditions", outside)]
+def _left_out(result: Result, selection: Selection | None) -> list[str]:
+    excluded = result.data.get("excluded")
+    by_the_fit = in_fitting(excluded) if isinstance(excluded, dict) else []
+    if result.left_out is not None:
+        phrases = [*result.left_out, *by_the_fit]
+    elif selection:
+        phrases = [*before_fitting(selection), *by_the_fit]
+    else:
+        return [*by_the_fit, "this fit did not record who was left out before it began"]
+    return phrases or (["nobody"] if isinstance(excluded, dict) else [])
 
 
 def _weights(result: Result) -> str:
@@ -61,12 +60,7 @@ def _weights(result: Result) -> str:
 
 def membership(result: Result, selection: Selection | None) -> Membership | None:
     """None for a set that is not fitted to one sample, such as a published one."""
-    used, excluded = result.data.get("respondents"), result.data.get("excluded")
+    used = result.data.get("respondents")
     if selection is None and used is None:
         return None
-    left_out = _before_fitting(selection) if selection else []
-    if isinstance(excluded, dict):
-        unit = "rows: " if result.data.get("method") == "ttd" else ""
-        left_out += [(unit + reason.replace("_", " "), count) for reason, count in excluded.items()]
-    counted = [(reason, count) for reason, count in left_out if count]
-    return Membership(used, counted, _weights(result), selection is not None and isinstance(excluded, dict))
+    return Membership(used, _left_out(result, selection), _weights(result))
