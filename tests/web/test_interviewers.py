@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from app.analysis.tools.interviewers.fit import Interview, by_interviewer
 from app.analysis.tools.interviewers.views import VIEWS
@@ -56,6 +57,17 @@ def test_a_batch_fails_at_four_in_ten():
 def test_two_spellings_of_a_name_are_pointed_out():
     result = VIEWS.result(by_interviewer([interview(1, "Ana B."), interview(2, "ana b")], RULES))
     assert "may be one interviewer" in result.warnings[0]
+
+
+@pytest.mark.parametrize(("interviewers", "first"), [(3, 0), (25, 2)])
+def test_the_chart_keeps_the_order_of_the_tables(interviewers, first):
+    names = [f"Interviewer {number:02}" for number in range(interviewers)]
+    led = [name for place, name in enumerate(names) for _ in range(place + 1)]
+    result = VIEWS.result(by_interviewer([interview(n, name) for n, name in enumerate(led)], RULES))
+    [chart], figure = result.charts(), Figure()
+    chart.draw(figure)
+    titles = [axes.get_title().partition(" (")[0] for axes in figure.axes]
+    assert titles == [*names[first:], "Everyone"]
 
 
 def rows(response):

@@ -127,7 +127,8 @@ def _dominance_grid(groups: Sequence[Group]) -> Grid:
 
 
 def _value_chart(groups: Sequence[Group], everyone: Group) -> Chart:
-    drawn = sorted(groups, key=len, reverse=True)[:_MOST_PANELS]
+    largest = sorted(groups, key=len, reverse=True)[:_MOST_PANELS]
+    drawn = [group for group in groups if group in largest]
     across = min(len(drawn), 2)
     down = -(-len(drawn) // across)
 
