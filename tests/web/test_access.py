@@ -49,7 +49,8 @@ RULES = {
         rf"POST {STUDY}/waves/window",
         rf"POST {STUDY}/(simulate|designs/.*)",
         rf"GET {STUDY}/designs/first-task",
-        r"POST /(jobs/\{job_id\}/cancel|library/saved/\{set_id\}/remove)",  # or whoever made it
+        r"POST /jobs/\{job_id\}/cancel",  # or whoever made it
+        r"(GET|POST) /library/saved/\{set_id\}/remove",  # likewise
     ],
     "admin": [
         rf"POST {STUDY}/(waves|manage/delete)",

@@ -37,6 +37,8 @@ EXPLAINED_IN = {
     "participants": "managing#exclude-or-erase-a-participant",
     "people": "researchers",
     "person": "researchers",
+    "remove_set": "value-sets",
+    "remove_upload": "own-files",
     "result": "researchers#the-results-page",
     "results": "researchers#the-results-page",
     "retention": "data-protection#retention",

@@ -10,9 +10,11 @@ from app.analysis.tools.compare import CompareOptions, compare
 from app.errors import TooLittleData
 from app.health.library import published_names, published_value_set
 from app.store import saved_sets
+from app.store.accounts import Account
+from app.store.saved_sets import SavedSet
 from app.tables.reader import read_table
 from app.tables.value_sets import COLUMNS, read_value_set
-from app.web.installation import Site
+from app.web.installation import Installation, Site
 from app.web.rendering import redirect
 from app.web.staff.access import Posted, Staff, edits, page, visible_sets
 from app.web.staff.instruments import chosen_instrument, instrument_choices
@@ -37,11 +39,21 @@ def add_from_file(request: Request, site: Site, account: Staff, form: Posted) ->
     return redirect(request, f"/library/saved/{set_id}")
 
 
-@router.post("/library/saved/{set_id:int}/remove")
-def remove(request: Request, site: Site, account: Staff, set_id: int, form: Posted) -> Response:
+def _removable(site: Installation, account: Account, set_id: int) -> SavedSet:
     found = next((one for one in visible_sets(site, account) if one.id == set_id), None)
     if found is None or (found.account_id != account.id and not edits(site, account, found.study_id)):
         raise HTTPException(404, "There is no such value set of yours.")
+    return found
+
+
+@router.get("/library/saved/{set_id:int}/remove")
+def confirm_removal(request: Request, site: Site, account: Staff, set_id: int) -> Response:
+    return page(request, "remove_set", saved=_removable(site, account, set_id))
+
+
+@router.post("/library/saved/{set_id:int}/remove")
+def remove(request: Request, site: Site, account: Staff, set_id: int, form: Posted) -> Response:
+    _removable(site, account, set_id)
     with site.database.write() as transaction:
         saved_sets.remove(transaction, set_id)
     return redirect(request, "/library")

@@ -125,6 +125,11 @@ def add_upload(request: Request, site: Site, account: Staff, form: Posted) -> Re
     return redirect(request, f"/uploads/{upload_id}/columns")
 
 
+@router.get("/uploads/{upload_id:int}/remove")
+def confirm_removal(request: Request, upload: GrantedUpload) -> Response:
+    return page(request, "remove_upload", upload=upload)
+
+
 @router.post("/uploads/{upload_id:int}/remove")
 def remove_upload(
     request: Request, site: Site, account: Staff, upload: GrantedUpload, form: Posted
