@@ -1,5 +1,6 @@
 """OPUF's search for dead, on a given latent value set instead of the person's own."""
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Annotated, Literal
@@ -19,12 +20,18 @@ from app.tables.source import Source
 from app.tables.value_sets import COLUMNS, read_value_set
 
 
+def _row(line: str) -> str:
+    """A parameter and its estimate, without any further figures. A comma may separate, or mark decimals."""
+    line = re.sub(r"^([^\s,]+\s+[-−+]?\d+),(?=\d+(?:\s|$))", r"\1.", line)
+    return "\t".join(line.replace(",", " ", 1).split()[:2])
+
+
 @lru_cache(maxsize=16)
 def _coefficients(instrument: Instrument, published: str, lines: tuple[str, ...]) -> tuple[float, ...]:
     if published:
         return tuple(published_value_set(published).on(instrument).additive_coefficients().tolist())
     if "parameter" not in lines[0].casefold():
-        lines = ("parameter\testimate", *("\t".join(line.replace(",", " ", 1).split()[:2]) for line in lines))
+        lines = ("parameter\testimate", *map(_row, lines))
     table = read_table(Source("coefficients", "\n".join(lines).encode()), COLUMNS)
     return tuple(read_value_set(table, instrument).coefficients.tolist())
 
