@@ -70,11 +70,23 @@ def plural_categories(code: str) -> Mapping[str, list[int]]:
     return counts
 
 
+def _script(code: str) -> str:
+    """The one that it names, or else the usual one in its region: Hant for zh-TW. The code may be unknown."""
+    language, *others = code.split("-")
+    if named := next((part.title() for part in others if len(part) == 4), ""):
+        return named
+    likely = get_global("likely_subtags")
+    in_region = likely.get(f"{language}_{others[0].upper()}") if others else None
+    usual = in_region or likely.get(language)
+    return (parse_locale(usual)[2] or "") if usual else ""
+
+
 def best_language(offered: tuple[str, ...], wanted: str) -> str:
     """`wanted` is a code, or a browser's Accept-Language header."""
     for wish in (part.partition(";")[0].strip().lower() for part in wanted.split(",")):
-        for exact in (True, False):
-            for code in offered:
-                if code.lower() == wish or (not exact and code.partition("-")[0] == wish.partition("-")[0]):
-                    return code
+        kindred = [code for code in offered if code.partition("-")[0] == wish.partition("-")[0]]
+        if len(kindred) == 1:
+            return kindred[0]
+        if kindred:
+            return max(kindred, key=lambda code: (code.lower() == wish, _script(code) == _script(wish)))
     return offered[0]

@@ -9,6 +9,7 @@ from app.survey import catalogues, extraction
 from app.survey.catalogues import built_in_texts, catalogue
 from app.survey.earlier_wordings import EARLIER_WORDINGS
 from app.survey.forms import CountedMessage
+from app.survey.languages import best_language
 from app.survey.translation_sheet import read_translations, translation_sheet
 from app.survey.wording import texts, to_check, untranslated
 from app.tables.table import Table
@@ -183,3 +184,21 @@ def test_pages_show_the_catalogue_and_what_is_to_check(ship, add_study, client, 
     add_study(study_in("de", {EARLIER_WORDINGS[HEADING]: "Wie schlimm?"}))
     assert ">Weiter<" in Participant(client, database, "test", query="?lang=de").screen.text
     assert "1 translation into Deutsch to check" in admin.get("/studies/test/translations").text
+
+
+@pytest.mark.parametrize(
+    ("header", "chosen"),
+    [
+        ("zh-TW,zh;q=0.9", "zh-Hant"),
+        ("zh-HK", "zh-Hant"),
+        ("zh-Hant-TW", "zh-Hant"),
+        ("zh-CN", "zh"),
+        ("zh-Hans-HK", "zh"),
+        ("pt-BR", "pt-BR"),
+        ("fr, pt-AO;q=0.5", "pt"),
+        ("zh-?-,*", "zh"),
+        ("", "en"),
+    ],
+)
+def test_a_browser_gets_its_language_in_its_own_script(header, chosen):
+    assert best_language(("en", "zh", "zh-Hant", "pt", "pt-BR"), header) == chosen
