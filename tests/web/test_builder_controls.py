@@ -329,3 +329,9 @@ def test_the_released_forms_keep_what_they_cannot_draw(part, study, admin, datab
     assert response.status_code == 200
     with database.read() as transaction:
         assert studies.latest(transaction, "study").study == version.study
+
+
+def test_a_file_can_be_for_any_of_the_studys_languages(study):
+    study["languages"] = ["en", "de-CH", "haw"]
+    offered = controls.Place(study, ("steps", 0)).choices("languages", {})
+    assert offered == [("en", "English"), ("de-CH", "German (Switzerland)"), ("haw", "Hawaiian")]

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from babel import Locale
-from babel.localedata import exists
 from pydantic import TypeAdapter, ValidationError
 
 from app.health.library import InstrumentOrName, published_for
 from app.survey.context import Json
+from app.survey.languages import english_name, listed_languages
 from app.survey.naming import taken_names
 from app.survey.questions import DECLINED, AnyQuestion
 
@@ -20,7 +19,6 @@ Choices = list[tuple[str, str]]
 
 _QUESTION: TypeAdapter[Any] = TypeAdapter(AnyQuestion)
 _INSTRUMENT: TypeAdapter[Any] = TypeAdapter(InstrumentOrName)
-_REGIONAL = ("en-GB", "en-US", "es-MX", "fr-CA", "pt-BR", "pt-PT", "zh-Hans", "zh-Hant", "fil", "yue")
 
 
 class Asked(NamedTuple):
@@ -49,15 +47,6 @@ def _asked(data: Json) -> Iterator[Asked]:
         if item.prefer_not_to_say:
             choices.append((DECLINED, "Prefer not to say"))
         yield Asked(item.id, item.type, item.text, choices)
-
-
-@cache
-def _languages() -> Choices:
-    english = Locale("en")
-    known = map(str, english.languages)
-    codes = [code for code in known if len(code) == 2 and exists(code)] + list(_REGIONAL)
-    names = {code: str(Locale.parse(code, sep="-").get_display_name(english)) for code in codes}
-    return sorted(names.items(), key=lambda pair: pair[1])
 
 
 @dataclass
@@ -132,8 +121,8 @@ class Place:
                 return _told_apart([(step["id"], step.get("title", "")) for step in steps])
             case "languages":
                 # Something that belongs to a language is for one of the study's.
-                offered = self.definition.get("languages", ()) if self.path else None
-                return [pair for pair in _languages() if offered is None or pair[0] in offered]
+                codes = self.definition.get("languages", ()) if self.path else listed_languages()
+                return [(code, english_name(code)) for code in codes]
             case "published_sets":
                 return self._published_sets()
         raise ValueError(f"there is no list '{picks}' to pick from")
