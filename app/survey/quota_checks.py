@@ -59,11 +59,9 @@ def possible_replies(study: Study, quota: Quota, index: int) -> list[Reply]:
         int(c) if isinstance(question, Likert) and c.isdigit() else c for c in question.codes
     ]
     if isinstance(question, Number):
-        bounds += [
-            question.minimum,
-            question.maximum,
-            *(b for c in conditions for one in c.conditions for b in (one.at_least, one.at_most) if b),
-        ]
+        tests = [one for condition in conditions for one in condition.conditions]
+        bounds += [bound for one in tests for bound in (one.at_least, one.at_most) if bound is not None]
+        bounds += [question.minimum, question.maximum]
         near = {bound + step for bound in bounds for step in (-1, 0, 1)}
         if question.decimals:
             near |= {round((low + high) / 2, 9) for low, high in pairwise(sorted(set(bounds)))}

@@ -19,7 +19,7 @@ from app.web.staff.access import Submission
 from app.web.staff.builder.controls_cells import read_cells
 from tests.support.participant import Participant
 from tests.support.quotas import asking, with_quota
-from tests.support.studies import launch
+from tests.support.studies import launch, study_of
 
 
 @pytest.mark.parametrize(
@@ -49,6 +49,16 @@ def test_the_launch_check_names_what_a_quota_misses(questions, cells, warning, d
 def test_bands_that_take_everyone_once_get_no_warning():
     study = with_quota("age", ["18-39 = 1", "40-59,60-64 = 1", "65+ = 1"])
     assert quota_warnings(study, study.quotas[0]) == []
+
+
+def test_a_gap_begins_at_an_eligibility_bound_of_zero():
+    question = {"type": "number", "id": "change", "text": "Change", "minimum": -10, "maximum": 10}
+    study = study_of(
+        {"type": "questions", "id": "about", "questions": [question]},
+        eligibility=[{"question": "change", "at_least": 0}],
+        quotas=[{"id": "gain", "questions": ["change"], "cells": ["5-10 = 1"]}],
+    )
+    assert "‘Change’: 0 to 4." in quota_warnings(study, study.quotas[0])[0]
 
 
 def test_postcodes_match_whatever_their_case_spaces_or_leading_zeros():
