@@ -59,6 +59,14 @@ class Question(Frozen):
         return [*codes, DECLINED] if self.prefer_not_to_say else codes
 
     @property
+    def labels(self) -> dict[str, str]:
+        """The words of each of its codes."""
+        labels = {option.value: option.label for option in self.choices}
+        if self.prefer_not_to_say:
+            labels[DECLINED] = "Prefer not to say"
+        return labels
+
+    @property
     def field(self) -> str:
         # Prefixed, so that no id collides with the fields that every page carries.
         return f"q_{self.id}"
@@ -101,9 +109,7 @@ class Question(Frozen):
 
     def columns(self) -> list[Column]:
         """Each holds the stored field `q_<name>`, which is how the log of pages hides the private ones."""
-        codes = {option.value: option.label for option in self.choices}
-        codes |= {DECLINED: "Prefer not to say"} if codes and self.prefer_not_to_say else {}
-        return [Column(self.id, self.text, codes=codes)]
+        return [Column(self.id, self.text, codes=self.labels if self.choices else {})]
 
     def simulate(self, rng: np.random.Generator) -> Reply:
         return self.choices[rng.integers(len(self.choices))].value

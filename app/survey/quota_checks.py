@@ -99,8 +99,7 @@ class Axis:
 
     def label(self, position: int) -> str:
         reply = str(self.replies[position])
-        labels = {option.value: option.label for option in self.question.choices}
-        return (labels | {DECLINED: "Prefer not to say", _OTHER_TEXT: "any other text"}).get(reply, reply)
+        return "any other text" if reply == _OTHER_TEXT else self.question.labels.get(reply, reply)
 
     def kinds(self) -> list[int]:
         """One covered reply for each set of cells that replies can fall in."""

@@ -8,7 +8,7 @@ from itertools import pairwise, product
 from typing import NamedTuple, Self
 
 from app.errors import InputError
-from app.survey.questions import DECLINED, FreeText, Multiple, Number, Question
+from app.survey.questions import FreeText, Multiple, Number, Question
 from app.survey.quota_checks import doubt_about
 from app.survey.quotas import Quota, span_of
 from app.survey.study import Study
@@ -58,8 +58,7 @@ class Side:
         return list((known | {group.pattern: group for group in self.groups}).values())
 
     def label(self, group: Group) -> str:
-        labels = {option.value: option.label for option in self.question.choices}
-        labels[DECLINED] = "Prefer not to say"
+        labels = self.question.labels
         return group.name or ", ".join(labels.get(one, one) for one in group.alternatives)
 
     def check(self) -> None:

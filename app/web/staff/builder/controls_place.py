@@ -11,7 +11,7 @@ from app.health.library import InstrumentOrName, published_for
 from app.survey.context import Json
 from app.survey.languages import english_name, listed_languages
 from app.survey.naming import taken_names
-from app.survey.questions import DECLINED, AnyQuestion
+from app.survey.questions import AnyQuestion
 
 Path = tuple[str | int, ...]
 Choices = list[tuple[str, str]]
@@ -43,10 +43,7 @@ def _asked(data: Json) -> Iterator[Asked]:
         yield Asked(data.get("id", ""), data.get("type", ""), data.get("text", ""), own_options(data))
         return
     for item in question.items:
-        choices = [(option.value, option.label) for option in item.choices]
-        if item.prefer_not_to_say:
-            choices.append((DECLINED, "Prefer not to say"))
-        yield Asked(item.id, item.type, item.text, choices)
+        yield Asked(item.id, item.type, item.text, list(item.labels.items()))
 
 
 @dataclass
