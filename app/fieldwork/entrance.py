@@ -18,6 +18,8 @@ from app.survey.forms import Message
 from app.survey.signatures import Signature
 from app.survey.study import Study
 
+_DAMAGED = Message("This link is damaged. Please open it again from your invitation.")
+
 
 class Refused(InputError):
     def __init__(self, message: Message, cause: str = "") -> None:
@@ -34,6 +36,16 @@ class BadSignature(Refused):
 def link_code(key: bytes, version: Version, kind: str, name: str) -> str:
     """For an invitation's number, or an interviewer's name."""
     return f"{name}.{sign(key, f'{kind}/{version.study_id}/{name}')}"
+
+
+def name_in(key: bytes, version: Version, kind: str, code: str) -> str | None:
+    """What `link_code` was given; None if the code is not one of its."""
+    name, _, signature = code.rpartition(".")
+    return name if is_signed(key, f"{kind}/{version.study_id}/{name}", signature) else None
+
+
+def panel_token(key: bytes, version: Version, panel_id: str) -> str:
+    return sign(key, f"panel/{version.study_id}/{panel_id}")
 
 
 def invitation_token(key: bytes, version: Version, number: str) -> str:
@@ -55,27 +67,21 @@ def admit(key: bytes, version: Version, query: str, panel_secret: str, address: 
     lowered = {name.lower(): value.strip() for name, value in given.items()}
     kept = {name: value for name in recruitment.parameters if (value := lowered.get(name.lower()))}
     if any(len(value) > 500 or not value.isprintable() for value in kept.values()):
-        raise Refused(
-            Message("This link is damaged. Please open it again from your invitation."),
-            "A kept parameter has more than 500 characters, or one that cannot be printed.",
-        )
+        cause = "A kept parameter has more than 500 characters, or one that cannot be printed."
+        raise Refused(_DAMAGED, cause)
     entry: Json = {"parameters": kept} if kept else {}
 
     for kind in ("interviewer", "invitation"):
         if kind in given:
-            name, _, signature = given[kind].rpartition(".")
-            if not is_signed(key, f"{kind}/{version.study_id}/{name}", signature):
-                raise Refused(
-                    Message("This link is damaged. Please open it again from your invitation."),
-                    f"Its {kind} code is incomplete, or was made for another study.",
-                )
-            personal = invitation_token(key, version, name)
-            return personal if kind == "invitation" else new_token(), entry | {kind: name}
+            if (name := name_in(key, version, kind, given[kind])) is None:
+                raise Refused(_DAMAGED, f"Its {kind} code is incomplete, or was made for another study.")
+            token = invitation_token(key, version, name) if kind == "invitation" else new_token()
+            return token, entry | {kind: name}
     if recruitment.access == "invitation":
         raise Refused(Message("This survey is by invitation. Please use the link that you were sent."))
     signing = recruitment.on_entry
     if signing and not signing.accepts(panel_secret, address, without_language(query)):
-        raise BadSignature(Message("This link is damaged. Please open it again from your invitation."))
+        raise BadSignature(_DAMAGED)
     if recruitment.access == "open":
         return new_token(), entry
     panel_id = kept.get(recruitment.parameters[0], "")
@@ -85,7 +91,7 @@ def admit(key: bytes, version: Version, query: str, panel_secret: str, address: 
             Message("This link lacks your panel id. Please start the survey from your panel's site."),
             f"The parameter {recruitment.parameters[0]} is missing, empty, or still the panel's placeholder.",
         )
-    return sign(key, f"panel/{version.study_id}/{panel_id}"), entry | {"panel_id": panel_id}
+    return panel_token(key, version, panel_id), entry | {"panel_id": panel_id}
 
 
 def exit_address(study: Study, outcome: str, entry: Json, panel_secret: str) -> str:

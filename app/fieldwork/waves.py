@@ -4,8 +4,8 @@ import secrets
 from typing import NamedTuple
 
 from app.fieldwork import rounds
-from app.fieldwork.entrance import link_code
-from app.fieldwork.tokens import is_signed, sign, token_hash
+from app.fieldwork.entrance import link_code, name_in, panel_token
+from app.fieldwork.tokens import sign, token_hash
 from app.fieldwork.visits import Visit, context_of
 from app.store import designs, participants, studies, waves
 from app.store.database import Transaction
@@ -76,15 +76,14 @@ def invitations(transaction: Transaction, wave: Version) -> list[Invitation]:
 
 
 def by_link(transaction: Transaction, key: bytes, wave: Version, code: str) -> Invitation | None:
-    number, _, signature = code.rpartition(".")
-    if not is_signed(key, f"{LINK_PARAMETER}/{wave.study_id}/{number}", signature):
+    if (number := name_in(key, wave, LINK_PARAMETER, code)) is None:
         return None
     first = participants.by_id(transaction, first_wave(transaction, wave).study_id, int(number))
     return _invitation(transaction, wave, first) if first else None
 
 
 def by_panel_id(transaction: Transaction, key: bytes, wave: Version, panel_id: str) -> Invitation | None:
-    token = sign(key, f"panel/{first_wave(transaction, wave).study_id}/{panel_id}")
+    token = panel_token(key, first_wave(transaction, wave), panel_id)
     found = participants.by_token(transaction, token_hash(token))
     return _invitation(transaction, wave, found[0]) if found else None
 
