@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, delete, func, insert, or_, select, update
 
-from app.store import ledger
+from app.store import attempts, ledger
 from app.store.database import Transaction
-from app.store.schema import accounts, credentials, grants, now, sign_in_attempts
+from app.store.schema import accounts, credentials, grants, now
 
 Role = Literal["admin", "researcher", "removed"]
 Purpose = Literal["setup", "sign_in", "password", "api", "second_factor", "recovery"]
@@ -103,16 +103,15 @@ def grant(transaction: Transaction, account_id: int, study_ids: Collection[int])
 
 
 def note_attempt(transaction: Transaction, email_hash: str, window: timedelta, most: int) -> bool:
-    """False, and nothing is noted, if there were already too many."""
-    transaction.execute(delete(sign_in_attempts).where(sign_in_attempts.c.at < now() - window))
-    if len(transaction.execute(select(sign_in_attempts.c.id).filter_by(email_hash=email_hash)).all()) >= most:
+    """False, and nothing is noted, if there were already too many. A released name; we use `throttle`."""
+    if attempts.count(transaction, window, email_hash=email_hash) >= most:
         return False
-    transaction.execute(insert(sign_in_attempts).values(email_hash=email_hash))
+    attempts.add(transaction, email_hash, source="")
     return True
 
 
 def forget_attempts(transaction: Transaction, email_hash: str) -> None:
-    transaction.execute(delete(sign_in_attempts).filter_by(email_hash=email_hash))
+    attempts.forget(transaction, email_hash=email_hash)
 
 
 def credentials_of(transaction: Transaction, account_id: int) -> list[Credential]:
