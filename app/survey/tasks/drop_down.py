@@ -45,9 +45,13 @@ class DropDown(Task):
     def parts(self, context: Context) -> Iterable[str]:
         return ("",) if self._own_health(context).state(context) != context.instrument.best else ()
 
+    def _most_drops(self, level: int) -> int:
+        """How often an attribute at this level can be picked."""
+        return level - 1 if self.repeats else min(level - 1, 1)
+
     def show(self, part: str, context: Context) -> Json:
         state = self._own_health(context).state(context)
-        room = sum(level - 1 if self.repeats else level > 1 for level in state)
+        room = sum(map(self._most_drops, state))
         return {"state": state_code(state), "picks": min(room, self.most_picks)}
 
     def parse(self, shown: Json, form: Form, context: Context) -> Json:
@@ -55,17 +59,9 @@ class DropDown(Task):
         picks: list[str] = []
         for field in (f"pick_{n}" for n in range(1, shown["picks"] + 1)):
             if form.get(field):
-                open_to = [
-                    d
-                    for d, level in levels.items()
-                    if picks.count(d) < (level - 1 if self.repeats else level > 1)
-                ]
-                picks.append(
-                    form.choice(
-                        field, open_to, Message("You have chosen this problem already. Choose another.")
-                    )
-                    or ""
-                )
+                open_to = [d for d, level in levels.items() if picks.count(d) < self._most_drops(level)]
+                used_up = Message("You have chosen this problem already. Choose another.")
+                picks.append(form.choice(field, open_to, used_up) or "")
         if not picks:
             form.reject("pick_1", Message("Choose the problem that hinders you most."))
         return form.checked({f"pick_{n}": dimension for n, dimension in enumerate(picks, start=1)})
