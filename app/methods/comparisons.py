@@ -74,6 +74,18 @@ class Comparisons:
         first, place = _distinct_rows(np.hstack([np.ascontiguousarray(one).view(np.uint8) for one in parts]))
         return type(self)(self.instrument, *(part[first] for part in parts)), place
 
+    def distinct_states(self) -> tuple[Floats, NDArray[np.intp]]:
+        """The `terms` of the different states, and (2, n) each side's places among them."""
+        states = np.vstack([self.first, self.second])
+        first, place = _distinct_rows(np.ascontiguousarray(states).view(np.uint8))
+        return self._terms(states[first]), place.reshape(2, -1)
+
+    def _terms(self, states: States) -> Floats:
+        found = dummies(self.instrument.level_counts, states)
+        if self.years is not None:
+            found = np.column_stack([np.ones(len(states)), found])
+        return np.asfortranarray(found)  # they are scaled column by column
+
     @property
     def names(self) -> tuple[str, ...]:
         return parameter_names(self.instrument, self.years is not None)
@@ -81,10 +93,7 @@ class Comparisons:
     @cached_property
     def terms(self) -> tuple[Floats, Floats]:
         """Each side's (n, P) dummies, after a column of ones if there are durations."""
-        sides = [dummies(self.instrument.level_counts, states) for states in (self.first, self.second)]
-        if self.years is not None:
-            sides = [np.column_stack([np.ones(len(self)), side]) for side in sides]
-        return np.asfortranarray(sides[0]), np.asfortranarray(sides[1])  # they are scaled column by column
+        return self._terms(self.first), self._terms(self.second)
 
     @cached_property
     def durations(self) -> tuple[Floats, NDArray[np.intp]]:

@@ -96,13 +96,14 @@ class _Search:
         spread: Floats = (
             np.asarray(mixture.asked.T @ mixture.weights) * (point.chances * (1 - point.chances))[:, 0]
         )
-        information = (point.design.T * spread) @ point.design + np.eye(mixture.size) / PRIOR_SD**2
+        design = mixture.design(point)
+        information = (design.T * spread) @ design + np.eye(mixture.size) / PRIOR_SD**2
         self.root = np.linalg.cholesky(np.linalg.inv(information))
         self.rate_step = np.zeros(0)
         if point.rate_effect is not None:
             self.rate_step = (spread @ point.rate_effect**2 + 1) ** -0.5
         # Noise of this size moves a typical comparison's advantage by 1.
-        self.noise = self.root / np.sqrt(mixture.frequency @ ((point.design @ self.root) ** 2).sum(axis=1))
+        self.noise = self.root / np.sqrt(mixture.frequency @ ((design @ self.root) ** 2).sum(axis=1))
 
     def start(self, classes: int, rng: np.random.Generator) -> Floats:
         scales = rng.lognormal(0, 0.5, (classes, 1))

@@ -91,12 +91,13 @@ def variation_within(fit: ClassFit) -> float:
     """
     mixture, point = fit.mixture, fit.point
     spread = point.chances * (1 - point.chances)
-    values, vectors = np.linalg.eigh((point.design.T * mixture.frequency) @ point.design)
-    every = point.design @ (vectors / np.sqrt(values.clip(1e-12)))
+    design = mixture.design(point)
+    values, vectors = np.linalg.eigh((design.T * mixture.frequency) @ design)
+    every = design @ (vectors / np.sqrt(values.clip(1e-12)))
     excess = np.zeros((len(point.joint), 2 + mixture.timed))
     for place, own in enumerate(point.coefficients):
-        scale = point.design @ own[:, None] / max(float(np.linalg.norm(own)), 1e-12)
-        for test, columns in enumerate([every, scale, point.design[:, :1]][: excess.shape[1]]):
+        scale = design @ own[:, None] / max(float(np.linalg.norm(own)), 1e-12)
+        for test, columns in enumerate([every, scale, design[:, :1]][: excess.shape[1]]):
             seen = (mixture.class_scores(point, place, columns) ** 2).sum(axis=1)
             expected = mixture.asked @ (spread[:, place] * (columns**2).sum(axis=1))
             excess[:, test] += mixture.weights * point.membership[:, place] * (seen - expected)

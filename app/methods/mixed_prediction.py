@@ -54,7 +54,7 @@ def predict_mixed(
         advantages = _advantages(comparisons, beta[first : first + batch], rates[first : first + batch])
         log_chances = -softplus(-advantages)
         chances += np.exp(log_chances).sum(axis=1)
-        heights = asked @ log_chances - lost @ advantages  # (people, batch)
+        heights = np.asarray(asked @ log_chances - lost @ advantages)  # (people, batch)
         top = heights.max(axis=1)
         joint = np.logaddexp(joint, top + np.log(np.exp(heights - top[:, None]).sum(axis=1)))
     return chances[kind] / len(beta), joint - np.log(len(beta))
