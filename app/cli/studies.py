@@ -11,7 +11,8 @@ from app.cli.common import OptionalInstrument, Seed, open_database, print_grid, 
 from app.errors import InputError
 from app.settings import Settings
 from app.tables.documents import load_instrument, write_document
-from app.tables.sheet import Sheet, check_writable, save_csv
+from app.tables.sheet import Sheet, check_writable
+from app.tables.writers import save_sheet
 from app.tables.source import Source
 
 if TYPE_CHECKING:
@@ -166,7 +167,7 @@ def simulate(
     ] = 0,
     seed: Seed = 0,
     replace: Annotated[bool, typer.Option(help="Remove the study's simulated people first.")] = False,
-    truth: Annotated[Path | None, typer.Option(help="Write their true value sets, as CSV.")] = None,
+    truth: Annotated[Path | None, typer.Option(help="Write their true value sets there.")] = None,
 ) -> None:
     """Play people with known preferences through a study. They are kept apart from real ones."""
     from app.analysis.jobs.deriving import derive_study
@@ -188,5 +189,5 @@ def simulate(
             rows = [[number, *person.value_set.coefficients.tolist()] for number, person in progress]
         derive_study(database, version.study_id)
     if truth:
-        save_csv(truth, Sheet(["respondent", *version.study.instrument.parameters], lambda: rows))
+        save_sheet(truth, Sheet(["respondent", *version.study.instrument.parameters], lambda: rows))
     print(f"Added {len(rows):,} simulated people to {slug}")
