@@ -201,7 +201,7 @@ def add_selection_routes(router: APIRouter, find: Callable[..., ResultPage]) -> 
         values["also"] |= {tab for tab, has in offered.items() if has}
         values["fits"] = []
         if view.tab == "models" and offered["models"]:
-            values["fits"] = fitting.fits_of(site.database, selection, shown.study_id, account.id)[:20]
+            values["fits"] = fitting.fits_of(site.database, selection, shown.study_id, account.id)
         return result_page(request, shown, "results", real_too_few=real_too_few, **values)
 
     @router.get("/arms/charts/{name}.{picture}")
