@@ -1,6 +1,7 @@
 import csv
 import io
 import re
+import zipfile
 from datetime import timedelta
 
 import pytest
@@ -177,3 +178,16 @@ def test_results_say_that_a_pilot_is_left_out(add_study, client, database, admin
     assert "1 person were set aside as a pilot" in admin.get("/studies/opuf-demo").text
     everyone = rows(admin.get("/studies/opuf-demo/downloads/everyone.csv"))
     assert [int(row["respondent"]) for row in everyone] == kept
+
+
+def test_downloading_everything_leaves_the_pilot_out_of_the_results(add_study, client, database, admin):
+    add_study(opuf_study())
+    tried = Participant(client, database).play().visit.participant.id
+    admin.submit("/studies/opuf-demo/pilot/aside", whom="all")
+    kept = [Participant(client, database, seed=1).play().visit.participant.id]
+    with zipfile.ZipFile(io.BytesIO(admin.get("/studies/opuf-demo/manage/everything.zip").content)) as files:
+        of_pilot = csv.DictReader(io.StringIO(files.read("pilot/answers.csv").decode("utf-8-sig")))
+        assert [int(row["respondent"]) for row in of_pilot] == [tried]
+    kept.append(Participant(client, database, seed=2).play().visit.participant.id)
+    personal = rows(admin.get("/studies/opuf-demo/downloads/personal-sets.csv"))
+    assert [int(row["respondent"]) for row in personal] == kept

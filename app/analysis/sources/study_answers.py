@@ -76,7 +76,7 @@ class StudyAnswers:
             revision = studies.facts(transaction, self.version.study_id).revision
             finished = participants.finished_stamp(transaction, self.cohort)
         version_ids = tuple(version.id for version in self.versions)
-        return (self.database, version_ids, self.simulated, revision), finished
+        return (self.database, version_ids, self.cohort, revision), finished
 
     @cached_property
     def columns(self) -> list[Column]:
