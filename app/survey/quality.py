@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import pairwise
 from statistics import median
 from typing import Annotated, Literal
@@ -131,7 +132,8 @@ class Consistency(Rule):
         for question in (q for step in context.steps(Questions) for q in step.items if q.repeats):
             first, second = given[str(question.repeats)], given[question.id]
             if isinstance(first, int | float) and isinstance(second, int | float):
-                if abs(first - second) > self.tolerance:
+                # In binary, 1.8 less 1.7 is a little more than 0.1.
+                if abs(Decimal(str(first)) - Decimal(str(second))) > Decimal(str(self.tolerance)):
                     return True
             elif (
                 not any(r in (None, DECLINED) for r in (first, second))

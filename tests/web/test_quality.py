@@ -96,3 +96,16 @@ def test_exclusion_withdrawal_and_erasure(add_study, client, database, admin):
     assert "Your answers are no longer used" in erased and "You have withdrawn" not in erased
     assert all(word in admin.get("/audit").text for word in ("erasure", "withdrawal", "exclusion", "export"))
     assert "A test run" not in admin.get("/audit").text
+
+
+def test_a_repeated_number_may_differ_by_exactly_the_tolerance(add_study, client, database):
+    height = {"type": "number", "text": "Your height in metres", "decimals": True}
+    study = study_of(
+        {"type": "questions", "id": "about", "questions": [height | {"id": "height"}]},
+        {"type": "questions", "id": "more", "questions": [height | {"id": "again", "repeats": "height"}]},
+        quality=[{"type": "consistency", "tolerance": 0.1}],
+    )
+    version = add_study(study)
+    for again in ("1.8", "1.6", "1.81"):
+        Participant(client, database, "test").play(about={"q_height": "1.7"}, more={"q_again": again})
+    assert StudyData(database, version).finishers().cells("flag_consistency") == ["0", "0", "1"]
