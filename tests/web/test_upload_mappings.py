@@ -17,7 +17,7 @@ from app.store.database import Database
 from app.store.migrate import migrate
 from app.tables.source import Source
 from tests.support.own_files import ENGLAND, FROM_ZERO, TWO_VISITS, as_csv
-from tests.support.staff import bearer, colleague
+from tests.support.staff import bearer, colleague, upload
 
 
 def add(staff, content, method="score", files=None, **fields):
@@ -136,3 +136,17 @@ def test_an_option_with_two_readings_is_asked_about(admin, typed):
     add(admin, b"patient,days_to_death,utility\n1,30,0.5\n", "ttd")
     page = html.unescape(admin.get(f"/uploads/1?knot={typed}").text)
     assert f"knot: it is unclear whether {typed} has thousands or decimals" in page
+
+
+def test_every_further_column_of_a_person_is_offered(admin, database):
+    traits = [*(f"item{n}" for n in range(70)), "weight_raked", "status_at_work"]
+    header = ["respondent", "state", "value", "status", "seconds_tto", *traits]
+    rows = [
+        [who, state, value, "complete", 9, *[who % 2] * 72]
+        for who in range(6)
+        for state, value in ((11112, 0.95), (55555, -0.5))
+    ]
+    upload(admin, "\n".join(",".join(map(str, row)) for row in [header, *rows]).encode(), "tto")
+    with database.read() as transaction:
+        data = UploadData(database, uploads.by_id(transaction, 1))
+    assert list(data.offered("weights")) == list(data.offered("by")) == traits

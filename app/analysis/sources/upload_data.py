@@ -1,5 +1,6 @@
 """A researcher's own file, brought to a method's layout by its mapping."""
 
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 
@@ -35,18 +36,9 @@ from app.tables.table import Table, key
 _tables: Cache[Table] = Cache(4)
 _readings: Cache[UploadReading] = Cache(4)
 _traits: Cache[list[str]] = Cache(24)
-_NOT_TRAITS = (
-    "seconds",
-    "validation_",
-    "rank_",
-    "weight_",
-    "rating_",
-    "simulated",
-    "version",
-    "status",
-    "dead_side",
-)
-_MOST_TRAITS = 60
+
+_BOOKKEEPING = re.compile(r"simulated|version|status|seconds(_.+)?|dead_side_*|validation_\d_.+")
+"""The columns of our own downloads that describe nobody."""
 
 
 class UploadData(Dataset):
@@ -167,14 +159,17 @@ class UploadData(Dataset):
 
         def find() -> list[str]:
             table, layout = self.people(), set(map(key, self.slots))
-            names = [n for n in table.columns if key(n) not in layout and not key(n).startswith(_NOT_TRAITS)]
+            names = [n for n in table.columns if key(n) not in layout and not _BOOKKEEPING.fullmatch(key(n))]
             if self.method.person not in table:
-                return names[:_MOST_TRAITS]
+                return names
             person = table.distinct(self.method.person)[1]
             first = np.unique(person, return_index=True)[1][person]
-            return [
-                n for n in names[:_MOST_TRAITS] if ((places := table.distinct(n)[1]) == places[first]).all()
-            ]
+
+            def is_constant(name: str) -> bool:
+                places = table.distinct(name)[1]
+                return bool((places == places[first]).all())
+
+            return list(filter(is_constant, names))
 
         return _traits.get(self.key, find)
 
