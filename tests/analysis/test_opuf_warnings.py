@@ -43,6 +43,15 @@ def test_the_median_is_shown_beside_the_median_of_values_and_can_be_rescaled():
     assert draws[:, [2, 5, 8]].sum(axis=1) == pytest.approx(np.full(100, -4 / 3))
 
 
+def test_the_map_says_when_it_does_not_show_everyone():
+    def caption(people):
+        sections = VIEWS.result(fitted([PLAIN | {"weight_B": n % 90} for n in range(people)])).sections
+        return next(one for one in sections if one.title == "How people differ").blocks[1].caption
+
+    assert caption(5).startswith("One dot per person")
+    assert caption(3001).startswith("One person in 2 has a dot")
+
+
 def test_medians_that_are_all_zero_give_way_to_the_mean_shape():
     found = VIEWS.result(fitted(one_dimension_each(0), aggregate="rescaled_median"))
     assert found.value_set.coefficients[2] == pytest.approx(-4 / 9)

@@ -90,12 +90,13 @@ def heterogeneity(
 
 
 def _map(points: Floats, members: Mapping[str, Members]) -> Chart:
+    step = math.ceil(len(points) / _MOST_DOTS)
+
     def draw(figure: "Figure") -> None:
         centred = points - points.mean(axis=0)
         variances, directions = np.linalg.eigh(centred.T @ centred)
         directions = directions[:, :-3:-1] * np.where(directions[:, :-3:-1].sum(axis=0) < 0, -1, 1)
         shares = variances[:-3:-1] / (variances.sum() or 1)
-        step = math.ceil(len(points) / _MOST_DOTS)
         axes = figure.subplots()
         for n, (name, who) in enumerate(members.items()):
             x, y = (centred[who][::step] @ directions).T
@@ -108,8 +109,9 @@ def _map(points: Floats, members: Mapping[str, Members]) -> Chart:
         if len(members) > 1:
             figure.legend(loc="outside upper center", ncols=min(len(members), 4))
 
+    dots = "One dot per person" if step == 1 else f"One person in {step} has a dot"
     caption = (
-        "One dot per person, on the two principal coordinates. A distance is the root mean square difference "
+        f"{dots}, on the two principal coordinates. A distance is the root mean square difference "
         "between two sets over all states."
     )
     return Chart("distances", "Map of the personal sets", caption, draw, (7.5, 3.8))
