@@ -8,10 +8,9 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from app.errors import InputError
 from app.health.states import Floats
 from app.tables.numbers import is_missing
-from app.tables.table import Table
+from app.tables.table import Table, TableError
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
@@ -68,15 +67,19 @@ def read_dates(table: Table, names: Sequence[str], order: DateOrder | None) -> d
         values, places = table.convert(name, partial(_parse, order=tried))
         return np.array(values, dtype=float)[places]
 
-    readings, faults = [], []
+    readings = []
+    faults: dict[tuple[int, int], TableError] = {}  # by the column and the row at which an order failed
     for tried in [order] if order else get_args(DateOrder):
+        read: dict[str, Floats] = {}
         try:
-            readings.append({name: column(name, tried) for name in names})
-        except InputError as fault:
-            faults.append(fault)
+            for name in names:
+                read[name] = column(name, tried)
+            readings.append(read)
+        except TableError as fault:
+            faults.setdefault((len(read), fault.row or 0), fault)
     if not readings:
         # The order that got furthest is the file's, so its complaint names the cell that is really wrong.
-        raise max(faults, key=lambda fault: int((re.findall(r", row (\d+), column", str(fault)) or [0])[0]))
+        raise faults[max(faults)]
     for other in readings[1:]:
         for name in names:
             if len(rows := np.flatnonzero(np.abs(other[name] - readings[0][name]) > 0)):

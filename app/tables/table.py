@@ -55,6 +55,13 @@ class Texts(dict[object, str]):
         return self.setdefault(value, cell_text(value))
 
 
+class TableError(InputError):
+    """Its message names the place in the table."""
+
+    row: int | None = None
+    """The index of the row at fault, if one is."""
+
+
 class Slot(NamedTuple):
     """A column of a layout, to which one of a user's is matched."""
 
@@ -160,7 +167,9 @@ class Table:
         place = "" if row is None else f", row {self.lines[int(row)]}"
         column = column and (self.find(column) or column)
         place += f", column {self.spelled.get(column, column)}" if column else ""
-        return InputError(f"{self.name}{place}: {message}")
+        error = TableError(f"{self.name}{place}: {message}")
+        error.row = None if row is None else int(row)
+        return error
 
     def refuse(self, wrong: NDArray[np.bool_], column: str, message: str) -> None:
         """Raises for the first wrong row. `{cell}` in the message is its text."""

@@ -131,6 +131,12 @@ def test_an_ambiguous_order_is_asked_about():
         read("03/04/2021", "13/04/2021", "31/02/2021")
 
 
+def test_the_wrong_date_is_named_whichever_column_holds_it():
+    table = Table.of_rows("t", ["seen", "died"], [["03/04/2021", "31/02/2022"], ["13/04/2021", ""]])
+    with pytest.raises(InputError, match="row 2, column died: '31/02/2022' is not a date"):
+        read_dates(table, ["seen", "died"], None)
+
+
 @pytest.mark.parametrize("model", ["linear", "log", "inverse_sqrt", "inverse_exp", "groups"])
 @pytest.mark.parametrize("horizon", [None, 2])
 def test_qalys_match_the_closed_form_for_exponential_survival(model, horizon):
