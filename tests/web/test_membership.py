@@ -28,16 +28,20 @@ def test_anchoring_names_its_menu_and_counts_flagged_values_as_values(admin, dat
     assert '<label for="latent">Latent set</label>' in page.text
     page = admin.get(page.url.path, params={"latent": "saved/1"})
     assert "<dt>Used</dt><dd>10 people</dd>" in page.text
-    assert left_out(page) == "3 values (flagged on the feedback page)"
+    assert left_out(page) == "3 values that people flagged"
 
 
 def test_every_count_has_its_unit():
     excluded = {"no_answers": 1, "cyclic": 1, "no_utility": 1200, "unranked": 0, "new_reason": 2}
     assert in_fitting(excluded) == [
-        "1 person (no answers to use)",
-        "1 task (cyclic choices)",
-        "1,200 assessments (without a utility)",
+        "1 person with no answers to use",
+        "1 task with cyclic choices",
+        "1,200 assessments without a utility",
         "new reason: 2",
+    ]
+    assert in_fitting({"not_asked": 3, "zero_weights": 1}) == [
+        "3 people who were never asked",
+        "1 person (every weight is 0)",
     ]
 
 

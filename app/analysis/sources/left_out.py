@@ -1,7 +1,8 @@
-"""What a result leaves out, in short phrases that each say what they count: ‘16 values (flagged)’."""
+"""What a result leaves out, in short phrases that each say what they count: ‘2 tasks without ranks’."""
 
 from collections.abc import Mapping
 
+from app.analysis.sample.size import REASONS, reason_words
 from app.analysis.sources.selection import Selection
 from app.analysis.sources.study_data import StudyData
 from app.analysis.trials.ttd.fit import LEFT_OUT as ASSESSMENTS
@@ -9,27 +10,11 @@ from app.methods.opuf_group import EXCLUSIONS as OPUF_PEOPLE
 from app.survey.staff_numbers import people
 from app.tables.table import Table
 
-_REASONS = {
-    "no_answers": ("person", "no answers to use"),
-    "no_answers_to_pairs": ("person", "from the pairs only, since they answered none"),
-    "nothing_to_rank": ("person", "nothing to rank"),
-    "unanswered_choices": ("choice", "unanswered"),
-    "cyclic": ("task", "cyclic choices"),
-    "unranked": ("task", "no ranks"),
-    "single_drop": ("task", "a single drop, which gives no order"),
-    "flagged_values": ("value", "flagged on the feedback page"),
-    "missing_values": ("row", "no value"),
-    "values_of_full_health": ("value", "of full health"),
-    **{reason: ("person", why) for reason, why in OPUF_PEOPLE.items()},
-    **{reason: ("assessment", why) for reason, why in ASSESSMENTS.items()},
-}
-"""What each reason in a result's `excluded` counts, and its words."""
 
-
-def _phrase(count: int, unit: str, why: str) -> str:
+def _counted(count: int, unit: str) -> str:
     if unit == "person":
-        return f"{people(count)} ({why})"
-    return f"{count:,} {unit}{'' if count == 1 else 's'} ({why})"
+        return people(count)
+    return f"{count:,} {unit}{'' if count == 1 else 's'}"
 
 
 def _count_people(selection: Selection, table: Table) -> int:
@@ -46,16 +31,22 @@ def before_fitting(selection: Selection) -> list[str]:
     dataset, phrases = selection.dataset, []
     everyone = dataset.people()
     if isinstance(dataset, StudyData) and (failed := len(dataset.finishers()) - len(everyone)):
-        phrases.append(_phrase(failed, "person", "quality rules, or by hand"))
+        phrases.append(f"{people(failed)} (quality rules, or by hand)")
     if outside := _count_people(selection, everyone) - _count_people(selection, selection.kept):
         unit = "person" if _person_column(selection) in everyone else "row"
-        phrases.append(_phrase(outside, unit, "outside the conditions"))
+        phrases.append(f"{_counted(outside, unit)} (outside the conditions)")
     return phrases
 
 
+def _phrase(reason: str, count: int) -> str:
+    if reason in REASONS:
+        return f"{count:,} {REASONS[reason].one if count == 1 else REASONS[reason].many}"
+    if reason in OPUF_PEOPLE:
+        return f"{people(count)} ({OPUF_PEOPLE[reason]})"
+    if reason in ASSESSMENTS:
+        return f"{_counted(count, 'assessment')} {ASSESSMENTS[reason]}"
+    return f"{reason_words(reason)}: {count:,}"
+
+
 def in_fitting(excluded: Mapping[str, int]) -> list[str]:
-    return [
-        _phrase(count, *_REASONS[reason]) if reason in _REASONS else f"{reason.replace('_', ' ')}: {count:,}"
-        for reason, count in excluded.items()
-        if count
-    ]
+    return [_phrase(reason, count) for reason, count in excluded.items() if count]

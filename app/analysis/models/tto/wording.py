@@ -3,15 +3,8 @@
 from app.analysis.models.tto.fit import TtoFit
 from app.analysis.report.result import people
 from app.analysis.sample.same_people import CONDITIONS_BY_PERSON
+from app.analysis.sample.size import reason_words
 from app.analysis.sample.subgroups import subgroup_methods_text
-
-_LEFT_OUT = {
-    "flagged_values": "values that respondents flagged as wrong",
-    "missing_values": "rows without a value",
-    "no_answers": "people with no value left",
-    "unanswered_choices": "unanswered pairs",
-    "no_answers_to_pairs": "people who answered no pair, from the pairs only",
-}
 
 
 def _answers(fit: TtoFit) -> list[str]:
@@ -21,7 +14,7 @@ def _answers(fit: TtoFit) -> list[str]:
         f"from {people(len(values.respondents))}."
     ]
     if answers.excluded:
-        parts = [f"{_LEFT_OUT.get(n, n.replace('_', ' '))} ({c:,})" for n, c in answers.excluded.items()]
+        parts = [f"{reason_words(reason)} ({count:,})" for reason, count in answers.excluded.items()]
         sentences.append(f"It left out {'; '.join(parts)}.")
     if answers.flagged_kept:
         sentences.append(f"Values that respondents flagged as wrong ({answers.flagged_kept:,}) were kept.")
