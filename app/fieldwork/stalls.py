@@ -9,7 +9,7 @@ from app.fieldwork.round_designs import set_designs
 from app.fieldwork.rounds import lock_places
 from app.store import audit, jobs, rounds, studies
 from app.store.database import Transaction
-from app.store.jobs import Job
+from app.store.jobs import Summary
 from app.store.rounds import Round
 from app.store.schema import now
 from app.store.studies import Version
@@ -28,7 +28,7 @@ class Stall(NamedTuple):
     last: Round
     cause: Cause
     detail: str
-    work: dict[str, Job]
+    work: dict[str, Summary]
     """The latest job for each step."""
     proposed: dict[str, int]
     """The new designs that are ready, by step."""
@@ -46,9 +46,9 @@ class Stall(NamedTuple):
         return ("keep",)
 
 
-def _latest_work(study: Study, one: Round, listed: list[Job]) -> dict[str, Job]:
+def _latest_work(study: Study, one: Round, listed: list[Summary]) -> dict[str, Summary]:
     steps = [step.id for step in study.updated_steps]
-    work: dict[str, Job] = {}
+    work: dict[str, Summary] = {}
     for job in listed:
         # A job that names no step is for the first.
         step = job.parameters.get("step", steps[0])
@@ -57,20 +57,19 @@ def _latest_work(study: Study, one: Round, listed: list[Job]) -> dict[str, Job]:
     return work
 
 
-def _proposed(study: Study, one: Round, last: Round, work: dict[str, Job]) -> dict[str, int]:
+def _proposed(
+    transaction: Transaction, study: Study, one: Round, last: Round, work: dict[str, Summary]
+) -> dict[str, int]:
     if one.opened_at is None:
         return one.designs(study) if one.has_designs(study) else {}
     standing_in = {
         step for step, design in one.designs(study).items() if design == last.designs(study).get(step)
     }
-    return {
-        step: job.result["design_id"]
-        for step, job in work.items()
-        if step in standing_in and job.result and "design_id" in job.result
-    }
+    made = {step: jobs.design_made(transaction, job.id) for step, job in work.items() if step in standing_in}
+    return {step: design_id for step, design_id in made.items() if design_id}
 
 
-def _work_cause(transaction: Transaction, work: list[Job]) -> tuple[Cause, str] | None:
+def _work_cause(transaction: Transaction, work: list[Summary]) -> tuple[Cause, str] | None:
     for job in work:
         if job.state == "failed":
             return "failed", job.message
@@ -92,7 +91,7 @@ def stalls(transaction: Transaction, version: Version) -> Iterator[Stall]:
     if not study.updated_steps:
         return
     every = {(one.arm, one.number): one for one in rounds.of_study(transaction, version.study_id)}
-    listed = jobs.listed(transaction, most=None, study_id=version.study_id, kind="next_round")
+    listed = jobs.summaries(transaction, ["next_round"], study_id=version.study_id)
     for one in every.values():
         last = every.get((one.arm, one.number - 1))
         if last is None or one.closed_at:
@@ -102,7 +101,7 @@ def stalls(transaction: Transaction, version: Version) -> Iterator[Stall]:
             work = {step: job for step, job in work.items() if _is_unsettled(study, one, last, step, job)}
         elif not last.closed_at:
             continue
-        proposed = _proposed(study, one, last, work)
+        proposed = _proposed(transaction, study, one, last, work)
         if found := _work_cause(transaction, list(work.values())):
             yield Stall(one, last, *found, work, proposed)
         elif proposed:
@@ -111,7 +110,7 @@ def stalls(transaction: Transaction, version: Version) -> Iterator[Stall]:
             yield Stall(one, last, "no_design", "", work, proposed)
 
 
-def _is_unsettled(study: Study, one: Round, last: Round, step: str, job: Job) -> bool:
+def _is_unsettled(study: Study, one: Round, last: Round, step: str, job: Summary) -> bool:
     """Whether an open round has the last design for want of a better one, and not by an admin's choice."""
     if job.parameters.get("settled") or one.designs(study).get(step) != last.designs(study).get(step):
         return False

@@ -77,12 +77,23 @@ class Summary(NamedTuple):
     message: str
     created_at: datetime
 
+    @property
+    def active(self) -> bool:
+        return self.state in ("queued", "running")
+
 
 def summaries(transaction: Transaction, kinds: Collection[str], **equal: object) -> list[Summary]:
     """Every job of these kinds, newest first."""
     query = select(*(jobs.c[name] for name in Summary._fields)).filter_by(**equal)
     rows = transaction.execute(query.where(jobs.c.kind.in_(kinds)).order_by(jobs.c.id.desc()))
     return [Summary(*row) for row in rows]
+
+
+def design_made(transaction: Transaction, job_id: int) -> int | None:
+    """The id of the design that the job stored, if it did. The rest of its result is not read."""
+    query = select(jobs.c.result["design_id"].as_integer()).where(jobs.c.id == job_id)
+    design_id: int | None = transaction.scalar(query)
+    return design_id
 
 
 class Fitted(NamedTuple):
