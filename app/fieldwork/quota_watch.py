@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from app.fieldwork.rounds import held_since
-from app.fieldwork.visits import context_of
-from app.store import answers, participants, places, rounds
+from app.fieldwork.stored_contexts import contexts_of
+from app.store import participants, places, rounds
 from app.store.database import Transaction
 from app.store.participants import Cohort
 from app.store.placed import places_per_person
@@ -45,18 +45,14 @@ def uncounted(transaction: Transaction, version: Version) -> Counter[Uncounted]:
     statuses = (Status.STARTED, Status.COMPLETE, Status.SCREENED_OUT)
     everyone = participants.ids(transaction, Cohort(version.study_id), statuses)
     ids = [person for person in everyone if held[person] < len(study.quotas)]
-    for first in range(0, len(ids), 500):
-        some = ids[first : first + 500]
-        standing = answers.standing_of(transaction, some)
-        for person in participants.by_ids(transaction, some):
-            context = context_of(transaction, person, standing[person.id])
-            replies = settled_replies(context)
-            if any(condition.verdict(replies) is False for condition in study.eligibility):
-                continue
-            for quota in study.quotas:
-                answered = quota.applies_to(context.placement.arm) and replies.keys() >= set(quota.questions)
-                if answered and quota.cell(replies) is None:
-                    found[Uncounted(quota.id, _reason(study, quota, replies), person.status)] += 1
+    for person, context in contexts_of(transaction, ids):
+        replies = settled_replies(context)
+        if any(condition.verdict(replies) is False for condition in study.eligibility):
+            continue
+        for quota in study.quotas:
+            answered = quota.applies_to(context.placement.arm) and replies.keys() >= set(quota.questions)
+            if answered and quota.cell(replies) is None:
+                found[Uncounted(quota.id, _reason(study, quota, replies), person.status)] += 1
     return found
 
 

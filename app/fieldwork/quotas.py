@@ -2,8 +2,8 @@
 
 from app.errors import InputError
 from app.fieldwork.rounds import held_since, lock_places
-from app.fieldwork.visits import context_of
-from app.store import answers, participants, places, studies
+from app.fieldwork.stored_contexts import contexts_of
+from app.store import participants, places, studies
 from app.store.database import Transaction
 from app.store.participants import Cohort, Participant
 from app.store.studies import Version
@@ -48,11 +48,8 @@ def reserve(
 def recount(transaction: Transaction, version: Version) -> None:
     """After the cells were redrawn, everyone is counted where their answers now put them."""
     ids = participants.ids(transaction, Cohort(version.study_id), (Status.STARTED, Status.COMPLETE))
-    for first in range(0, len(ids), 500):
-        standing = answers.standing_of(transaction, some := ids[first : first + 500])
-        for person in participants.by_ids(transaction, some):
-            pools = _cells(version.study, context_of(transaction, person, standing[person.id]))
-            places.hold(transaction, version.study_id, person.id, pools or ())
+    for person, context in contexts_of(transaction, ids):
+        places.hold(transaction, version.study_id, person.id, _cells(version.study, context) or ())
 
 
 def ask_about_new_cells(transaction: Transaction, study: Study) -> None:

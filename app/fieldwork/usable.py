@@ -6,6 +6,7 @@ Results judge the raw answers each time. The mark kept here only lets targets be
 from collections.abc import Iterator, Sequence
 
 from app.fieldwork.rounds import close_full_rounds, close_if_full, lock_places
+from app.fieldwork.stored_contexts import contexts_of
 from app.fieldwork.visits import context_of
 from app.store import answers, participants, studies, usable
 from app.store.database import Database, Transaction
@@ -26,11 +27,8 @@ def replay(
     transaction: Transaction, study: Study, participant_ids: Sequence[int]
 ) -> Iterator[tuple[Participant, bool]]:
     """Each person, and whether their stored answers pass the study's rules."""
-    for first in range(0, len(participant_ids), _BATCH):
-        some = participant_ids[first : first + _BATCH]
-        standing = answers.standing_of(transaction, some)
-        for person in participants.by_ids(transaction, some):
-            yield person, passes_rules(study, context_of(transaction, person, standing[person.id]))
+    for person, context in contexts_of(transaction, participant_ids):
+        yield person, passes_rules(study, context)
 
 
 def count_finisher(transaction: Transaction, participant: Participant, context: Context) -> None:

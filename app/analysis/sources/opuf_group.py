@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from app.analysis.sources.derived_rows import CODE, Derivation
+from app.fieldwork.usable import passes_rules
 from app.fieldwork.visits import context_of
 from app.health.states import Floats, sum_terms
 from app.health.value_set import ValueSet
@@ -93,8 +94,7 @@ def got_opuf(context: Context) -> bool:
 
 def _counted(person: Participant, context: Context, latest: Study) -> tuple[Floats, ...]:
     """What they add to the group's totals; nothing if they are not in the group."""
-    rules = (rule for rule in latest.quality if rule.action != "note")
-    if person.exclusion or not got_opuf(context) or any(rule.failed(context) for rule in rules):
+    if person.exclusion or not got_opuf(context) or not passes_rules(latest, context):
         return ()
     own = Profile.of_person(context)
     return (own.shares, own.ratings, own.coefficients) if own.anchored else ()

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from operator import itemgetter
 
-from app.fieldwork.visits import context_of
-from app.store import answers, participants, studies
+from app.fieldwork.stored_contexts import contexts_of
+from app.store import participants, studies
 from app.store.database import Database
 from app.store.participants import Cohort, Participant
 from app.store.studies import Version
@@ -36,11 +36,9 @@ def contexts(
     """No connection is held between batches, so a slow download blocks nobody."""
     for some in batches(database, cohort, statuses, ids):
         with database.read() as transaction:
-            people = participants.by_ids(transaction, some)
-            standing = answers.standing_of(transaction, some)
             batch = [
-                (p, studies.version(transaction, p.version_id), context_of(transaction, p, standing[p.id]))
-                for p in people
+                (person, studies.version(transaction, person.version_id), context)
+                for person, context in contexts_of(transaction, some)
             ]
         yield from batch
 
