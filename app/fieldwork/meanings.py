@@ -50,7 +50,7 @@ def settle(
     """The study with any new columns, and the notes that record the decisions."""
     if refused := refusals(transaction, previous, study):
         opening = "People have answered this study, and their answers would mean something else."
-        raise InputError("\n".join([opening, *refused[:10]]))
+        raise InputError("\n".join([opening, *refused]))
     found = to_decide(transaction, previous, study)
     if undecided := [one for one in found if meanings.get(one.key) not in ("same", "new")]:
         opening = "People have answered these texts. Say of each whether it still means the same."

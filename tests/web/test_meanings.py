@@ -207,3 +207,14 @@ def test_a_sheet_that_replaces_a_translation_leads_to_the_question(answered, adm
     assert "Does it mean the same?" in page.text
     resend(admin, page, meanings_on(page, "same"))
     assert find_study(database, "test").study.translations["de"][INCOME["text"]] == "Einkommen im Monat"
+
+
+def test_every_refused_change_is_named(add_study, client, database):
+    def study(kind):
+        questions = [{"type": kind, "id": f"item{n}", "text": "How many?"} for n in range(12)]
+        return study_of({"type": "questions", "id": "about", "questions": questions})
+
+    add_study(study("number"))
+    Participant(client, database, "test").play()
+    with pytest.raises(InputError, match="Question 'item11': its type would change"):
+        publish(database, study("text"))
