@@ -4,15 +4,15 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
-from sqlalchemy import Engine, insert, select
+from sqlalchemy import insert, select
 
 from app.health.instrument import Instrument
 from app.methods.design import Design
 from app.methods.design_states import AnyDesign, DesignKind, StateDesign
 from app.store import studies
 from app.store.database import Transaction
+from app.store.read_once import ReadOnce
 from app.store.schema import designs
 from app.survey.context import Json
 from app.survey.designed_task import DesignedTask
@@ -57,15 +57,16 @@ class StoredDesign:
         return {block: tuple(tasks) for block, tasks in found.items()}
 
 
-_read: WeakKeyDictionary[Engine, dict[int, StoredDesign]] = WeakKeyDictionary()
+def _read_design(transaction: Transaction, design_id: int) -> StoredDesign:
+    row = transaction.execute(select(designs).where(designs.c.id == design_id)).one()
+    return StoredDesign(**row._asdict())
+
+
+_designs = ReadOnce(_read_design)
 
 
 def design(transaction: Transaction, design_id: int) -> StoredDesign:
-    cache = _read.setdefault(transaction.engine, {})
-    if design_id not in cache:
-        row = transaction.execute(select(designs).where(designs.c.id == design_id)).one()
-        cache[design_id] = StoredDesign(**row._asdict())
-    return cache[design_id]
+    return _designs.get(transaction, design_id)
 
 
 def of_study(transaction: Transaction, study_id: int) -> list[StoredDesign]:
@@ -84,4 +85,6 @@ def add(
     row = insert(designs).values(
         study_id=study_id, name=name, kind=new.kind, tasks=new.rows(), origin=origin, step=step
     )
-    return int(transaction.execute(row.returning(designs.c.id)).scalar_one())
+    design_id = int(transaction.execute(row.returning(designs.c.id)).scalar_one())
+    _designs.added(transaction, design_id)
+    return design_id

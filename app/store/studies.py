@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from secrets import token_hex
 from typing import Any, Literal, NamedTuple
-from weakref import WeakKeyDictionary
 
-from sqlalchemy import Engine, bindparam, case, func, insert, select, update
+from sqlalchemy import bindparam, case, func, insert, select, update
 
 from app.store.database import Transaction
 from app.store.direct import Direct
+from app.store.read_once import ReadOnce
 from app.store.schema import Moment, audit, now, participants, studies, study_versions
 from app.survey.study import Study
 from app.survey.wording import translated
@@ -66,8 +66,6 @@ class Published(NamedTuple):
     """Any of who, what, editors, same_meaning and new_columns."""
 
 
-_parsed: WeakKeyDictionary[Engine, dict[int, Version]] = WeakKeyDictionary()
-
 _NOW = bindparam("clock", callable_=now, type_=Moment)
 STATE = case(
     (studies.c.state == "draft", "draft"),
@@ -85,14 +83,18 @@ _CURRENT = Direct(_current)
 _FACTS = Direct(_facts.where(studies.c.id == bindparam("study")))
 
 
+def _read_version(transaction: Transaction, version_id: int) -> Version:
+    row = transaction.execute(select(study_versions).where(study_versions.c.id == version_id)).first()
+    if row is None:
+        raise NoSuchVersion
+    return Version(row.id, row.study_id, row.number, Study.model_validate(row.definition))
+
+
+_versions = ReadOnce(_read_version)
+
+
 def version(transaction: Transaction, version_id: int) -> Version:
-    cache = _parsed.setdefault(transaction.engine, {})
-    if version_id not in cache:
-        row = transaction.execute(select(study_versions).where(study_versions.c.id == version_id)).first()
-        if row is None:
-            raise NoSuchVersion
-        cache[version_id] = Version(row.id, row.study_id, row.number, Study.model_validate(row.definition))
-    return cache[version_id]
+    return _versions.get(transaction, version_id)
 
 
 def latest(transaction: Transaction, slug: str) -> Version | None:
@@ -186,6 +188,6 @@ def add_version(transaction: Transaction, study: Study, notes: dict[str, Any] | 
     row = insert(study_versions).values(
         study_id=study_id, number=number, definition=study.model_dump(mode="json"), notes=notes or {}
     )
-    return Version(
-        transaction.execute(row.returning(study_versions.c.id)).scalar_one(), study_id, number, study
-    )
+    version_id = transaction.execute(row.returning(study_versions.c.id)).scalar_one()
+    _versions.added(transaction, version_id)
+    return Version(version_id, study_id, number, study)
