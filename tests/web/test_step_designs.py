@@ -254,3 +254,18 @@ def test_the_command_checks_a_design_of_single_states(qalibrate, tmp_path):
     (tmp_path / "a.csv").write_text(STATES)
     found = qalibrate("design", "report", tmp_path / "a.csv", "--instrument", "eq-5d-5l", "--json").json
     assert (found["blocks"], found["states"], found["level_balance"]["MO"]) == (2, 3, [1, 1, 0, 0, 2])
+
+
+def test_a_designs_report_follows_renamed_dimensions(add_study, database, admin):
+    def with_dimensions(*ids):
+        return study_of(
+            {"type": "pairs"}, instrument={"dimensions": [{"id": one, "levels": 7} for one in ids]}
+        )
+
+    version = add_study(with_dimensions("SLEEP", "PAIN", "MOOD"))
+    design = random_design(version.study.instrument, "pairs", 4, 8)
+    with database.write() as transaction:
+        address = f"/studies/test/designs/{designs.add(transaction, version.study_id, 'A', design, {})}"
+    assert "SLEEP2" in admin.get(address).text
+    publish(database, with_dimensions("PAIN", "MOOD", "REST"))
+    assert "REST2" in admin.get(address).text

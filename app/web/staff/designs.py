@@ -311,7 +311,7 @@ def _report(
 ) -> Result:
     instrument = version.study.instrument
     design = stored.on(instrument)
-    key = site.database, stored.id, options
+    key = site.database, stored.id, instrument, options
     if isinstance(design, StateDesign):
         return _reports.get(key, lambda: state_design_report(design, options))
     return _reports.get(key, lambda: design_report(design, priors_of(stored, instrument), options))
