@@ -18,7 +18,7 @@ from app.analysis.sources.study_versions import StudyVersions
 from app.health.instrument import Instrument
 from app.store import participants, studies
 from app.store.database import Database
-from app.store.participants import Cohort, Participant
+from app.store.participants import Cohort, Participant, SetAside
 from app.store.studies import Version
 from app.survey.branching import GROUP_ORDER, NOT_SHOWN
 from app.survey.context import Context, Json
@@ -46,8 +46,13 @@ class StudyAnswers:
         simulated: bool = False,
         ignored: Collection[str] = (),
         private: bool = False,
+        *,
+        set_aside: SetAside = "",
     ) -> None:
-        """`version` is the latest. `ignored` rules exclude nobody; `private` adds ids and free text."""
+        """`version` is the latest. `ignored` rules exclude nobody; `private` adds ids and free text.
+
+        `simulated` and `set_aside` choose the cohort.
+        """
         self.database = database
         self.version = version
         self.study = version.study
@@ -55,7 +60,7 @@ class StudyAnswers:
         self.instrument: Instrument | None = self.study.instrument
         self.simulated = simulated
         self.private = private
-        self.cohort = Cohort(version.study_id, simulated)
+        self.cohort = Cohort(version.study_id, simulated, set_aside)
         self.rules = [rule for rule in self.study.quality if rule.action != "note"]
         ignorable = [*(rule.type for rule in self.rules), "manual"]
         self.ignored = tuple(name for name in ignorable if name in ignored)

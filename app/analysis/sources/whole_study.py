@@ -38,7 +38,5 @@ def whole_study(database: Database, version: Version) -> bytes:
             archive.writestr(f"designs/design-{design.id}.json", json.dumps(design.tasks))
         _add_answers(archive, "answers", StudyData(database, version, private=True))
         if has_pilot:
-            data = StudyData(database, version, private=True)
-            data.cohort = pilot
-            _add_answers(archive, "pilot", data)
+            _add_answers(archive, "pilot", StudyData(database, version, private=True, set_aside="pilot"))
     return content.getvalue()

@@ -99,8 +99,7 @@ def download(
 ) -> Response:
     if file not in ("everyone", "pages"):
         raise HTTPException(404, "There is no such download.")
-    data = StudyAnswers(site.database, version, private=private == "yes")
-    data.cohort = pilot.cohort(version.study_id)
+    data = StudyAnswers(site.database, version, private=private == "yes", set_aside="pilot")
     # Both files are unfiltered, so they ask for no selection of people.
     sheet = study_downloads(data, partial(Table.of_rows, "nobody", ["respondent"], []))[file].sheet
     name = f"pilot-{file}.{format}"
