@@ -3,7 +3,6 @@
 from app.errors import InputError
 from app.store import audit, erasure, ledger, panels, participants, studies, study_rows, test_links, waves
 from app.store.database import Database, Transaction, lock
-from app.store.participants import Cohort
 from app.store.scrub import ask_for_scrub, scrub
 from app.store.studies import Version
 
@@ -33,7 +32,7 @@ def delete_study(database: Database, version: Version, typed: str, who: str) -> 
         lock(transaction, f"study {slug}")
         if reason := obstacle(transaction, version):
             raise InputError(f"Nothing was deleted. {reason}")
-        people = participants.count(transaction, Cohort(version.study_id)).total()
+        people = participants.count_held(transaction, version.study_id)
         remove_rows(transaction, version.study_id)
         audit.add(transaction, who, "delete", slug, f"‘{version.study.title}’; participants: {people:,}")
         erasure.forget_reasons(transaction)

@@ -143,6 +143,12 @@ def count(transaction: Transaction, cohort: Cohort, arm: str | None = None) -> C
     return Counter(dict(transaction.execute(query).all()))
 
 
+def count_held(transaction: Transaction, study_id: int) -> int:
+    """The study's real people, with those of its pilot."""
+    query = select(func.count()).select_from(participants).where(_with_pilot(Cohort(study_id)))
+    return transaction.execute(query).scalar_one()
+
+
 def count_all(transaction: Transaction) -> dict[str, int]:
     """Real people of every study, by status."""
     query = select(participants.c.status, func.count()).filter_by(simulated=False, set_aside="")

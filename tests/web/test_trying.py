@@ -191,3 +191,15 @@ def test_downloading_everything_leaves_the_pilot_out_of_the_results(add_study, c
     kept.append(Participant(client, database, seed=2).play().visit.participant.id)
     personal = rows(admin.get("/studies/opuf-demo/downloads/personal-sets.csv"))
     assert [int(row["respondent"]) for row in personal] == kept
+
+
+def test_deleting_a_study_counts_its_pilot(add_study, client, database, admin):
+    add_study(study_of({"type": "own_vas"}))
+    Participant(client, database, "test").play()
+    admin.submit("/studies/test/pilot/aside", whom="all")
+    Participant(client, database, "test").play()
+    admin.submit("/studies/test/manage/archive", do="archive")
+    assert "the answers of 2 people" in admin.get("/studies/test/manage").text
+    admin.submit("/studies/test/manage/delete", confirm="test")
+    with database.read() as transaction:
+        assert audit.latest(transaction, 1, action="delete")[0].detail.endswith("participants: 2")

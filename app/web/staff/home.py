@@ -6,7 +6,6 @@ from app.analysis.sources.whole_study import whole_study
 from app.errors import InputError
 from app.fieldwork import deletion, schedule, stalls
 from app.store import participants, studies
-from app.store.participants import Cohort
 from app.store.studies import Version
 from app.web.addresses import as_reached
 from app.web.installation import Installation, Site
@@ -28,7 +27,7 @@ def _manage_page(
         dates = studies.dates(transaction, version.study_id)
         state = studies.facts(transaction, version.study_id).state
         obstacle = deletion.obstacle(transaction, version)
-        people = participants.count(transaction, Cohort(version.study_id)).total()
+        people = participants.count_held(transaction, version.study_id)
     stored = {
         "opens": schedule.clock_time(dates.opens_at, dates.time_zone),
         "closes": schedule.clock_time(dates.closes_at, dates.time_zone),
