@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from ipaddress import ip_address
-from itertools import islice, pairwise, product
+from itertools import pairwise, product
 from urllib.parse import urlsplit
 
 from app.fieldwork import media
@@ -14,7 +14,7 @@ from app.store.studies import Version
 from app.survey.bot_rules import BotCheck, Recaptcha
 from app.survey.instructions import left_as_ours
 from app.survey.languages import english_name
-from app.survey.quota_checks import possible_replies, quota_warnings
+from app.survey.quota_checks import quota_warnings, reached_cells
 from app.survey.recruitment import PROLIFIC_CODE
 from app.survey.study import Study
 from app.survey.tasks.own_health import OwnHealth
@@ -132,13 +132,11 @@ def _round_warnings(study: Study) -> Iterator[str]:
 def _quota_faults(study: Study) -> Iterator[str]:
     caps: dict[str, list[tuple[str, int, bool]]] = {arm.id: [] for arm in study.arms}
     for quota in study.quotas:
-        options = [possible_replies(study, quota, index) for index in range(len(quota.questions))]
-        people = list(islice(product(*options), 5001))
-        reached = {quota.cell(dict(zip(quota.questions, person, strict=True))) for person in people}
+        reached = reached_cells(study, quota)
         for cell in quota.parsed:
-            if cell.target and cell not in reached and len(people) <= 5000:
+            if cell.target and reached is not None and cell not in reached:
                 yield f"Nobody eligible can fall in cell ‘{cell.name}’ of quota '{quota.id}'."
-        closed = quota.others == "screen_out" or (None not in reached and len(people) <= 5000)
+        closed = quota.others == "screen_out" or (reached is not None and None not in reached)
         for arm in filter(quota.applies_to, caps):
             caps[arm].append((f"quota '{quota.id}'", sum(cell.target for cell in quota.parsed), closed))
     for arm_settings in study.arms:

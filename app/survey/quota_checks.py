@@ -1,7 +1,9 @@
 """What a quota's cells leave out, count twice, or may not mean."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import combinations, groupby, islice, pairwise, product
 
 from app.survey.numbers import in_digits
@@ -101,6 +103,7 @@ class Axis:
         reply = str(self.replies[position])
         return "any other text" if reply == _OTHER_TEXT else self.question.labels.get(reply, reply)
 
+    @cached_property
     def kinds(self) -> list[int]:
         """One covered reply for each set of cells that replies can fall in."""
         first: dict[tuple[bool, ...], int] = {}
@@ -144,14 +147,39 @@ def _axes(study: Study, quota: Quota) -> list[Axis]:
     return [Axis(study, quota, index) for index in range(len(quota.questions))]
 
 
-def _missing_combinations(axes: list[Axis]) -> list[str]:
-    found = []
-    for person in islice(product(*(axis.kinds() for axis in axes)), _MOST_COMBINATIONS):
+def _kinds_of_people(axes: list[Axis]) -> int:
+    return math.prod(len(axis.kinds) for axis in axes)
+
+
+def _placed(axes: list[Axis]) -> Iterator[tuple[tuple[int, ...], int | None]]:
+    """Each kind of person, up to the limit: their replies' positions, and the first cell that fits them."""
+    cells = range(len(axes[0].of_cell))
+    for person in islice(product(*(axis.kinds for axis in axes)), _MOST_COMBINATIONS):
         given = list(zip(axes, person, strict=True))
-        cells = range(len(axes[0].of_cell))
-        if not any(all(reply in axis.of_cell[cell] for axis, reply in given) for cell in cells):
-            found.append(" with ".join(axis.label(reply) for axis, reply in given))
-    return found
+        fitting = (cell for cell in cells if all(reply in axis.of_cell[cell] for axis, reply in given))
+        yield person, next(fitting, None)
+
+
+def _missing_combinations(axes: list[Axis]) -> list[str]:
+    return [
+        " with ".join(axis.label(reply) for axis, reply in zip(axes, person, strict=True))
+        for person, cell in _placed(axes)
+        if cell is None
+    ]
+
+
+def reached_cells(study: Study, quota: Quota) -> set[Cell | None] | None:
+    """Those that eligible people can fall in, with None among them if someone can fit no cell.
+
+    None if there are too many kinds of people to tell, which `quota_warnings` says.
+    """
+    axes = _axes(study, quota)
+    if _kinds_of_people(axes) > _MOST_COMBINATIONS:
+        return None
+    reached = {None if cell is None else quota.parsed[cell] for _, cell in _placed(axes)}
+    if all(axis.replies for axis in axes) and any(len(axis.covered) < len(axis.replies) for axis in axes):
+        reached.add(None)
+    return reached
 
 
 def _overlaps(quota: Quota, axes: list[Axis]) -> list[str]:
@@ -164,11 +192,11 @@ def _overlaps(quota: Quota, axes: list[Axis]) -> list[str]:
 
 
 def covers_everyone(study: Study, quota: Quota) -> bool:
-    """Whether all eligible people who choose an option or give a number fall in a cell."""
+    """Whether all eligible people who choose an option or give a number are known to fall in a cell."""
     axes = _axes(study, quota)
     if any(isinstance(axis.question, FreeText) or axis.gaps() for axis in axes):
         return False
-    return not _missing_combinations(axes)
+    return _kinds_of_people(axes) <= _MOST_COMBINATIONS and not _missing_combinations(axes)
 
 
 def quota_warnings(study: Study, quota: Quota) -> list[str]:
@@ -194,6 +222,11 @@ def quota_warnings(study: Study, quota: Quota) -> list[str]:
             )
     if missing := _missing_combinations(axes):
         found.append(f"No cell takes combinations such as {_some(missing)}. Such people {fate}.")
+    if (kinds := _kinds_of_people(axes)) > _MOST_COMBINATIONS:
+        found.append(
+            f"The cells tell {kinds:,} kinds of people apart, and only {_MOST_COMBINATIONS:,} can be "
+            "checked. Make sure that everyone has a cell, that each can fill, and that the targets add up."
+        )
     if overlaps := _overlaps(quota, axes):
         found.append(f"Cells overlap: {_some(overlaps)}. People count in the first only.")
     return found
