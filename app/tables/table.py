@@ -226,7 +226,7 @@ class Table:
 
     @cached_property
     def _marks_anywhere(self) -> set[str]:
-        return decimal_marks(set(chain.from_iterable(cells[:5000] for cells in self.columns.values())))
+        return decimal_marks(set(chain.from_iterable(self.columns.values())))
 
     def codes(self, name: str, meanings: Mapping[str, int], *, optional: bool = False) -> Indices:
         """Each cell's meaning, in any letter case; −1 where an optional one is missing."""

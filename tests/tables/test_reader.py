@@ -120,3 +120,11 @@ def test_one_letter_from_another_encoding_is_named_and_garbles_nothing():
 def test_a_code_page_that_partly_passes_for_utf8_is_still_read():
     content = "id,state,sex\n1,11111,女\n2,11111,女\n3,11111,女\n4,11111,男\n".encode("gb18030")
     assert read(content).groups("id")[0] == ["1", "2", "3", "4"]
+
+
+def test_a_decimal_mark_late_in_a_long_file_counts():
+    content = "income,height\n" + '"1,500",2\n' * 5000 + '"1,500","1,75"\n'
+    assert read_table(Source("a.csv", content.encode())).numbers("income")[0] == 1.5
+    content = "income,height\n" + '"1,500",1.8\n' * 5000 + '"1,500","1,75"\n'
+    with pytest.raises(InputError, match="1,500"):
+        read_table(Source("a.csv", content.encode())).numbers("income")
