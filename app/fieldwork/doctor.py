@@ -10,6 +10,7 @@ from app.fieldwork import doctor_machine as machine
 from app.fieldwork.doctor_address import Arrival, check_address
 from app.fieldwork.doctor_finding import LABELS, Finding, ago
 from app.settings import Settings
+from app.shortening import first_few
 from app.store import chores, health, ledger, ledger_file, loss, scheduled_backups, scrub
 from app.store.damage import is_damaged
 from app.store.database import Transaction, Unavailable
@@ -121,7 +122,7 @@ def _format(transaction: Transaction) -> Finding:
         advice = "Back up with the earlier release. The next `qalibrate serve` then upgrades it."
         return Finding("format", "warning", f"It is {found}, and this release uses {wanted}.", advice)
     if missing := health.missing_parts(transaction):
-        return Finding("format", "fault", f"The database lacks {', '.join(missing[:5])}.", _RESTORE)
+        return Finding("format", "fault", f"The database lacks {first_few(missing, 5)}.", _RESTORE)
     return Finding("format", "good", f"It is this release's ({wanted}), with every table and column.")
 
 

@@ -2,6 +2,7 @@
 
 from app.errors import InputError
 from app.fieldwork.usable import count_again
+from app.shortening import shortened
 from app.store import audit, erasure, ledger, participants, studies, waves
 from app.store.database import Transaction
 from app.store.participants import Participant
@@ -18,7 +19,7 @@ def _note(
 
 
 def exclude(transaction: Transaction, participant: Participant, reason: str, who: str) -> None:
-    if not (reason := reason.strip()[:500]):
+    if not (reason := shortened(reason.strip(), 500)):
         raise InputError("Give a reason for the exclusion.")
     erasure.lock_person(transaction, participant.id)
     if participants.by_ids(transaction, [participant.id])[0].status == Status.ERASED:

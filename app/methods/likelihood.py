@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from app.errors import TooLittleData
 from app.health.states import Floats
 from app.methods.comparisons import unidentified
+from app.shortening import first_few
 
 _MOST_STEPS = 100
 
@@ -89,7 +90,7 @@ def maximise(
         name for name, size in zip(names, np.abs(step), strict=True) if size > 0.1 * np.abs(step).max()
     ]
     raise Separation(
-        f"The estimates grow without limit ({', '.join(running[:12])}), because some choices are predicted "
+        f"The estimates grow without limit ({first_few(running, 12)}), because some choices are predicted "
         "perfectly. This is called separation. It comes from too few answers, or a level that is always or "
         "never chosen; more respondents usually end it."
     )

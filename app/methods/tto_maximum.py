@@ -12,6 +12,7 @@ from app.methods.likelihood import Evaluation, Separation
 from app.methods.tto_data import Answers
 from app.methods.tto_likelihood import Likelihood
 from app.methods.tto_parameters import G0, G1, INTERCEPT, TAU, THETA, Parameters
+from app.shortening import first_few
 
 _POINTS = (24, 48, 96, 192)
 _CLOSE_ENOUGH = 1e-6  # in any coefficient, when the points are doubled
@@ -98,7 +99,7 @@ def _no_maximum(likelihood: Likelihood, parameters: Parameters, free: Floats, st
     sizes = zip(parameters.names, np.abs(step), strict=True)
     running = [name for name, size in sizes if size >= 0.1 * np.abs(step).max()]
     return Separation(
-        f"The likelihood has no maximum: nothing in the answers limits {', '.join(running[:12])}. This comes "
+        f"The likelihood has no maximum: nothing in the answers limits {first_few(running, 12)}. This comes "
         "from too few answers, from a level whose states are always valued at the floor, or from pairs that "
         "are predicted perfectly. More respondents or a simpler model usually end it."
     )

@@ -14,7 +14,7 @@ from app.store import ledger
 from app.store.database import Transaction
 from app.store.schema import saved_sets
 
-_KEPT_DRAWS = 2000
+KEPT_DRAWS = 2000
 
 
 class SavedSet(NamedTuple):
@@ -41,7 +41,7 @@ def listed(transaction: Transaction) -> list[SavedSet]:
 def _content(value_set: ValueSet) -> dict[str, Any]:
     arrays = {name: getattr(value_set, name) for name in ("coefficients", "low", "high", "se", "draws")}
     if value_set.draws is not None:
-        arrays["draws"] = value_set.draws[:: -(-len(value_set.draws) // _KEPT_DRAWS)]
+        arrays["draws"] = value_set.draws[:: -(-len(value_set.draws) // KEPT_DRAWS)]
     return {
         "arrays": {name: values.tolist() for name, values in arrays.items() if values is not None},
         "about": {name: getattr(value_set, name) for name in ("citation", "anchored", "caveat", "terms")},

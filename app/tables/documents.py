@@ -17,6 +17,7 @@ from app.tables.source import Source
 MAX_CHARACTERS = 2_000_000
 MAX_DEPTH = 30
 MAX_NODES = 200_000
+_MOST_FAULTS = 10
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -75,7 +76,9 @@ def read_document(source: Source, model: type[Model]) -> Model:
         faults = [
             f"{source.name}, line {_line(root, fault['loc'])}: {describe(fault)}" for fault in causes(invalid)
         ]
-        raise InputError("\n".join(faults[:10])) from None
+        if len(faults) > _MOST_FAULTS + 1:
+            faults[_MOST_FAULTS:] = [f"There are {len(faults) - _MOST_FAULTS:,} more faults."]
+        raise InputError("\n".join(faults)) from None
 
 
 def _unseen(text: str, mark: Any) -> str:

@@ -9,6 +9,7 @@ from app.health.instrument import Instrument
 from app.health.library import builtin_instrument, instrument_names
 from app.health.states import Floats, States
 from app.methods.opuf_group import Answers
+from app.shortening import first_few
 from app.tables.documents import causes, describe
 from app.tables.table import Slot, Table, key
 
@@ -90,7 +91,7 @@ def instrument_from_columns(table: Table) -> Instrument:
     dimensions = [match[1] for match in found if match]
     if len(dimensions) < 2:
         raise table.error(
-            f"each dimension needs a column weight_<dimension>; found {', '.join(table.columns)[:300]}"
+            f"each dimension needs a column weight_<dimension>; found {first_few(table.columns, 30)}"
         )
 
     def last_rated(prefix: str) -> int:

@@ -18,6 +18,7 @@ from app.errors import InputError
 from app.health.instrument import Instrument, State
 from app.health.states import Floats, States
 from app.model import Frozen
+from app.shortening import first_few
 from app.tables.numbers import decimal_marks, is_missing, parse_number
 
 T = TypeVar("T")
@@ -152,7 +153,7 @@ class Table:
             for name in missing:
                 if twins := self.repeated.get(key(name)):
                     raise self.error(f"two columns are named {name}; choose {' or '.join(twins)}")
-            found = ", ".join(list(self.columns)[:30])
+            found = first_few(self.columns, 30)
             raise self.error(f"there is no column {', '.join(missing)}; the columns are {found}")
 
     def cells(self, name: str) -> list[str]:

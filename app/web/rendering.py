@@ -21,6 +21,7 @@ from app.analysis.report.cautions import by_weight, topic_of
 from app.analysis.report.result import half_up
 from app.health.library import builtin_instrument, instrument_names
 from app.resources import STATIC, TEMPLATES
+from app.store.saved_sets import KEPT_DRAWS
 from app.survey.catalogues import PLACEHOLDER, catalogue
 from app.survey.durations import in_words
 from app.survey.earlier_wordings import translation_of
@@ -134,6 +135,7 @@ environment.globals.update(
     _=say,
     ngettext=say_counted,
     remembered=remembered,
+    kept_draws=KEPT_DRAWS,
     zip=zip,
     duration=lambda years: in_words(years, _speech.get().language),
 )

@@ -23,7 +23,15 @@ from app.analysis.report.result import (
 from app.analysis.report.term_views import term_grid
 from app.health.distribution import Distribution
 from app.health.instrument import Instrument, state_code
-from app.health.states import Floats, States, example_states, representative_states, sum_terms
+from app.health.states import (
+    ENUMERATION_LIMIT,
+    SAMPLE_SIZE,
+    Floats,
+    States,
+    example_states,
+    representative_states,
+    sum_terms,
+)
 from app.health.value_set import ValueSet
 from app.methods.bootstrap import interval
 from app.methods.common_step import without_prior_intervals
@@ -47,6 +55,13 @@ def intervals(value_set: ValueSet, digits: int = 3) -> list[str]:
     if value_set.low is None or value_set.high is None:
         return [""] * len(value_set.coefficients)
     return [between(low, high, digits) for low, high in zip(value_set.low, value_set.high, strict=True)]
+
+
+def with_sampling(note: str, instrument: Instrument) -> str:
+    """The note of a table that is computed on `representative_states`."""
+    if instrument.state_count <= ENUMERATION_LIMIT:
+        return note
+    return f"{note} Figures for all states are from a random {SAMPLE_SIZE:,} of them."
 
 
 def legend(instrument: Instrument) -> str:

@@ -13,6 +13,7 @@ from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.summaries import known
 from app.analysis.sample.cells import given_cells, numeric, plain_speller
 from app.errors import InputError
+from app.shortening import first_few
 from app.survey.numbers import in_digits
 from app.survey.staff_numbers import plain_number
 from app.tables.numbers import TwoReadings
@@ -132,7 +133,7 @@ def _unknown_values(table: Table, filters: Iterable[Filter]) -> Iterator[str]:
     """A mistyped value leaves nobody out after `!=`, and adds nobody as one of several after `=`."""
     for one in filters:
         if one.test in ("=", "!=") and not one._replace(test="=").rows(table).any():
-            held = ", ".join(f"'{cell}'" for cell in table.distinct(one.column)[0][:MOST_GROUPS])
+            held = first_few((f"'{cell}'" for cell in table.distinct(one.column)[0]), MOST_GROUPS)
             yield f"Check the condition {one}: no row has '{one.value}'. The column holds {held}."
 
 

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import Block, Chart, Download, Facts, Grid, Result, Section, fixed, provenance
+from app.analysis.report.value_set_views import with_sampling
 from app.analysis.tools.design_state_errors import block_grid, errors_grid, expected_errors
 from app.errors import InputError
 from app.health.instrument import Instrument
@@ -169,7 +170,12 @@ def _severity(design: Design, priors: Priors) -> tuple[list[float], list[Block]]
         f"The design's states run from {fixed(shown.max(), 2)} to {fixed(shown.min(), 2)} under the priors."
     )
     return shares, [
-        Grid("Severity coverage", ("Of all states", "Share of the design's"), rows, note),
+        Grid(
+            "Severity coverage",
+            ("Of all states", "Share of the design's"),
+            rows,
+            with_sampling(note, design.instrument),
+        ),
         Chart(
             "severity", "Severity of the states", "The design's states beside all states.", draw, (7.5, 3.2)
         ),

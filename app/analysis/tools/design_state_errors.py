@@ -3,6 +3,7 @@
 import numpy as np
 
 from app.analysis.report.result import Block, Grid, fixed, people
+from app.analysis.report.value_set_views import with_sampling
 from app.health.instrument import state_code
 from app.health.states import dummies, example_states, representative_states
 from app.methods.design_states import ANSWER_SD, PERSON_SD, StateDesign, expected_covariance, severity
@@ -42,6 +43,7 @@ def expected_errors(design: StateDesign, size: int, seed: int) -> tuple[Json, li
         "assumed_sd": {"between_people": PERSON_SD, "between_answers": ANSWER_SD},
     }
     note = "On the same assumptions. The typical error is the root mean square over the instrument's states."
+    note = with_sampling(note, design.instrument)
     if size // 4 < len(design.blocks):
         note += f" A column holds only if each of the {len(design.blocks)} blocks has someone to value it."
     return data, [

@@ -14,7 +14,6 @@ from app.tables.text import bare
 
 _PERSON = re.compile(r"(respondent|resp|participant|patient|subject|subj|person|record|case)(id|no|num)?")
 _BARE_IDS = ("usubjid", "pid", "id")
-_MOST_ANSWERS = 30
 
 
 def columns_called(table: Table, names: Iterable[str]) -> list[str]:
@@ -37,8 +36,7 @@ def person_column(reading: Reading, slot: str) -> str | None:
 
 
 def asking_for_person(reading: Reading, slot: str) -> Reading:
-    columns = list(reading.table.columns)[:_MOST_ANSWERS]
-    answers = [Answer(column, FileMapping(columns={slot: column})) for column in columns]
+    answers = [Answer(column, FileMapping(columns={slot: column})) for column in reading.table.columns]
     return reading.asking(Question("Which column says who answered?", answers))
 
 

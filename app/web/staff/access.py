@@ -16,6 +16,7 @@ from app.fieldwork.attention import Attention, needs_attention
 from app.fieldwork.editing import Conflict
 from app.fieldwork.editors import may_edit, may_edit_every_wave
 from app.fieldwork.tokens import is_signed, sign
+from app.shortening import shortened
 from app.store import audit, saved_sets, scheduled_backups, studies, uploads
 from app.store.accounts import Account, granted
 from app.store.database import Transaction
@@ -202,7 +203,7 @@ Posted = Annotated[Submission, Depends(_checked_form)]
 
 def log_export(site: Installation, account: Account, subject: str, detail: str) -> None:
     with site.database.write() as transaction:
-        audit.add(transaction, account.email, "export", subject, detail[:500])
+        audit.add(transaction, account.email, "export", subject, shortened(detail, 500))
 
 
 def _attention(request: Request, version: Version | None) -> Attention:

@@ -90,6 +90,7 @@ def _overview(
         designs=stored,
         rounds=counted,
         jobs=work[:10],
+        job_count=len(work),
         step=step,
         controls=_controls(step, version, data),
         errors=errors or {},

@@ -17,8 +17,6 @@ from app.web.staff.access import page
 from app.web.staff.showing import ResultPage
 from app.web.staff.tabs import View
 
-_MOST_CUTS = 12
-
 
 def targets_of(selection: Selection) -> dict[str, dict[str, str]]:
     return menus.stated_targets(dict(selection.settings).get("targets", ""))
@@ -48,8 +46,11 @@ def _one_row_each(selection: Selection) -> Table:
 def _cuts(request: Request, people: Table, column: str, stated: dict[str, str]) -> list[float]:
     if request.query_params.get("for") != column:
         return menus.first_cuts(people, column, stated)
+    chosen = set(filter(None, request.query_params.getlist("cut")))
+    if len(chosen) >= menus.MOST_LEVELS:
+        raise InputError(f"A column can have at most {menus.MOST_LEVELS} bands.")
     try:
-        return sorted({float(cut) for cut in request.query_params.getlist("cut")[:_MOST_CUTS] if cut})
+        return sorted(set(map(float, chosen)))
     except ValueError:
         raise InputError("Choose where the bands begin from the lists.") from None
 
@@ -79,6 +80,7 @@ def add_menu_routes(router: APIRouter, find: Callable[..., ResultPage]) -> None:
                 values |= {
                     "tests": menus.tests_for(people, column),
                     "offered": menus.values_for(people, column),
+                    "most_offered": menus.MOST_VALUES,
                 }
                 if do == "add":
                     filters = dict.fromkeys(

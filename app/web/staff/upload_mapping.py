@@ -5,6 +5,7 @@ from fastapi import APIRouter, Request, Response
 from app.analysis.report.result import Grid
 from app.analysis.sources.upload_data import UploadData
 from app.errors import InputError
+from app.shortening import shortened
 from app.store import uploads
 from app.store.accounts import Account
 from app.store.uploads import Upload
@@ -24,12 +25,15 @@ _PREVIEW_ROWS, _PREVIEW_COLUMNS = 6, 80
 
 
 def _preview(title: str, table: Table, names: list[str]) -> Grid:
-    names = names[:_PREVIEW_COLUMNS]
+    note = ""
+    if len(names) > _PREVIEW_COLUMNS:
+        note = f"These are the first {_PREVIEW_COLUMNS} of {len(names):,} columns."
+        names = names[:_PREVIEW_COLUMNS]
     rows = [
-        [str(line), *(table.cells(name)[row][:40] for name in names)]
+        [str(line), *(shortened(table.cells(name)[row], 40) for name in names)]
         for row, line in enumerate(table.lines[:_PREVIEW_ROWS])
     ]
-    return Grid(title, ["Row", *names], rows, "", len(names) + 1)
+    return Grid(title, ["Row", *names], rows, note, len(names) + 1)
 
 
 def _previews(data: UploadData) -> list[Grid]:

@@ -10,6 +10,7 @@ from app.analysis.models.design_checks import side_warnings
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.value_set_views import disorder_warnings
 from app.analysis.sample.stored_weighting import restored_warnings
+from app.shortening import first_few
 
 TINY_CLASS = Topic("tiny-class", Weight.DOUBTFUL)
 """A latent class is a group of people who choose alike. This one holds under 5% of the people, or fewer than
@@ -85,7 +86,7 @@ def _of_class(fit: ClassesFit, one: LatentClass) -> Iterator[str]:
         )
     if one.unbounded:
         yield SEPARATED_CLASS.warning(
-            f"{name} has coefficients that its choices do not settle ({', '.join(one.unbounded[:12])}), "
+            f"{name} has coefficients that its choices do not settle ({first_few(one.unbounded, 12)}), "
             "as when it follows a strict rule. This is called separation. Their sizes are arbitrary and can "
             "distort the population's set. Fit fewer classes."
         )

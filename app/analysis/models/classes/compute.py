@@ -26,7 +26,7 @@ from app.tables.table import Table, key
 FOLDS = 5
 _FOLD_STARTS = 5
 SMALLEST_GROUP = 10
-_MOST_GROUPS = 8
+MOST_GROUPS = 8
 
 
 def compute(
@@ -153,7 +153,7 @@ def _profile(table: Table, sample: Sample, membership: Floats) -> list[Json]:
             continue
         places = table.distinct(column)[1]
         groups, group = sample.people.distinct(column)
-        if not 1 < len(groups) <= _MOST_GROUPS or (places != places[first]).any():
+        if not 1 < len(groups) <= MOST_GROUPS or (places != places[first]).any():
             continue
         labels = table.labels.get(column, {})
         for place, name in sorted(enumerate(groups), key=lambda pair: pair[1]):

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from app.analysis.models.choice_warnings import quality_blocks
-from app.analysis.models.classes.compute import SMALLEST_GROUP
+from app.analysis.models.classes.compute import MOST_GROUPS, SMALLEST_GROUP
 from app.analysis.models.classes.fit import ClassesFit
 from app.analysis.report.fit_checks import fit_check_blocks
 from app.analysis.report.result import Block, Facts, Grid, LazyBlocks, Section, between, fixed
@@ -154,7 +154,7 @@ def _profile_grid(fit: ClassesFit) -> Grid:
     note = (
         "Each group's mean chance of being in each class, given their choices. These columns were not in the "
         "model, so differences are understated where classes are uncertain. Groups of fewer than "
-        f"{SMALLEST_GROUP} people are not shown."
+        f"{SMALLEST_GROUP} people are not shown, nor are columns with over {MOST_GROUPS} values."
     )
     header = ["Column", "Group", "People", *(one.name for one in fit.classes)]
     return Grid("Classes by characteristic", header, rows, note, text_columns=2)

@@ -45,13 +45,13 @@ def verdict_grid(
         for n, row in enumerate(zip(*columns.values(), strict=True))
         if n < _MOST_ROWS or (used is not None and used[listed[n]])
     ]
-    return Grid(
-        "States most often judged worse than dead",
-        list(columns),
-        rows,
+    note = (
         f"{len(rows):,} of the {len(order):,} states: the severe ones, and the twenty with the highest "
-        "shares.",
+        "shares."
     )
+    if unlisted := len(listed) - len(rows):
+        note += f" Of the severe ones, {unlisted:,} more with lower shares are not listed."
+    return Grid("States most often judged worse than dead", list(columns), rows, note)
 
 
 def _verdict_facts(verdicts: Verdicts) -> list[tuple[str, str]]:

@@ -7,6 +7,7 @@ import numpy as np
 from app.analysis.models.opuf.fit import ConsistencyChecks, read_checks
 from app.analysis.report.result import Block, Facts, Grid, LazyBlocks, Section, Tab, fixed, share
 from app.analysis.report.summaries import histograms, known, summary_grid
+from app.analysis.report.value_set_views import with_sampling
 from app.health.states import Floats, dummies, level_table, representative_states
 from app.methods.opuf_group import Answers, PersonalSets
 from app.methods.opuf_search import BISECTIONS, DISTANCES
@@ -133,7 +134,8 @@ def _dead(answers: Answers, sets: PersonalSets) -> Iterator[Block]:
     count = sets.instrument.state_count
     series = {"States worse than dead": worse * count} if count < 10_000 else {}
     series["Per cent of states"] = 100 * worse
-    yield summary_grid("States worse than dead, by person", "", series, note="Among those with a value set.")
+    note = with_sampling("Among those with a value set.", sets.instrument)
+    yield summary_grid("States worse than dead, by person", "", series, note=note)
     scales = {"Worst state, above dead": answers.worst_vas, "Dead, above the worst state": answers.dead_vas}
     scales = {name: values for name, values in scales.items() if len(known(values))}
     yield histograms(
