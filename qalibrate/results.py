@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -28,7 +29,7 @@ from app.tables.mapping.stages import read_layout
 from app.tables.reported_states import read_reported
 from app.tables.sheet import check_writable
 from app.tables.table import key, parse_state
-from app.tables.writers import save_sheet
+from app.tables.writers import ending_warning, save_sheet
 from qalibrate.display import as_html, as_text
 from qalibrate.mappings import MappingLike, answers_as_keywords, as_mapping
 
@@ -39,7 +40,16 @@ _PARTS = ["estimate", "se", "low", "high"]
 
 
 class QalibrateWarning(UserWarning):
-    """A warning about figures that come as a plain series, which has no place for it."""
+    """A warning about something that has no place for it, such as a plain series or a saved file."""
+
+
+def warn_of_ending(path: Path) -> None:
+    """Points at the caller's own line, however many of this package's functions lie between."""
+    if warning := ending_warning(path):
+        frame, level = inspect.currentframe(), 1
+        while frame and frame.f_globals.get("__package__") == __package__:
+            frame, level = frame.f_back, level + 1
+        warnings.warn(warning, QalibrateWarning, stacklevel=level)
 
 
 def _coefficient_frame(coefficients: Mapping[str, Mapping[str, float | None]]) -> pd.DataFrame:
@@ -170,6 +180,7 @@ class Result:
         target = Path(path).expanduser()
         check_writable(target)
         save_sheet(target, self._result.downloads[table].sheet)
+        warn_of_ending(target)
 
     def __repr__(self) -> str:
         return as_text(self._result)

@@ -26,7 +26,7 @@ from qalibrate.arguments import (
 )
 from qalibrate.mappings import MappingLike
 from qalibrate.registry import run
-from qalibrate.results import QalibrateWarning, Result, ScoreResult, ValueSet
+from qalibrate.results import QalibrateWarning, Result, ScoreResult, ValueSet, warn_of_ending
 
 
 def load_value_set(source: SetLike, *, instrument: InstrumentLike | None = None) -> ValueSet:
@@ -91,4 +91,5 @@ def example(
     sheet = example_sheet(name, people, seed)
     if output:
         save_example(Path(output).expanduser(), sheet)
+        warn_of_ending(Path(output))
     return sheet_frame(sheet)

@@ -22,7 +22,8 @@ from app.cli.setup_errors import check_data_folder, database_problem
 from app.errors import InputError
 from app.methods.progress import COMPILING, when_compiling
 from app.settings import Settings
-from app.tables.writers import save_sheet
+from app.tables.sheet import Sheet
+from app.tables.writers import ending_warning, save_sheet
 
 if TYPE_CHECKING:
     from app.store.database import Database
@@ -76,12 +77,22 @@ def print_grid(grid: Grid) -> None:
         print(grid.note)
 
 
+def warn_of_ending(path: Path) -> None:
+    if warning := ending_warning(path):
+        warn(warning)
+
+
+def write_sheet(path: Path, sheet: Sheet) -> None:
+    save_sheet(path.expanduser(), sheet)
+    warn_of_ending(path)
+
+
 def save_download(result: Result, name: str, path: Path | None) -> None:
     if path is None:
         return
     if name not in result.downloads:
         raise InputError(f"{path}: this analysis gives no {name.replace('-', ' ')}")
-    save_sheet(path.expanduser(), result.downloads[name].sheet)
+    write_sheet(path, result.downloads[name].sheet)
 
 
 def report(

@@ -10,7 +10,7 @@ from app.analysis.report.result import Result
 from app.analysis.tools.design_report import ReportOptions, design_report, state_design_report
 from app.analysis.tools.design_sources import as_flag, load_design, load_priors
 from app.analysis.tools.output_files import check_outputs
-from app.cli.common import AsJson, File, InstrumentName, Seed, progress_bar, report, warn
+from app.cli.common import AsJson, File, InstrumentName, Seed, progress_bar, report, warn, write_sheet
 from app.errors import InputError
 from app.health.instrument import Instrument, state_code
 from app.methods.design import Design, Kind
@@ -20,7 +20,6 @@ from app.methods.design_states import AnyDesign, StateDesign
 from app.survey.durations import in_words
 from app.tables.designs import design_sheet
 from app.tables.documents import load_instrument, validated
-from app.tables.writers import save_sheet
 
 cli = typer.Typer(
     help="Generate, import and check designs of choices or of single states.", no_args_is_help=True
@@ -68,7 +67,7 @@ def _generator(kind: Kind, summary: str) -> None:
         check_outputs([output], [instrument, priors])
         with progress_bar() as progress:
             design = search(described, kind, beliefs, settings, progress)
-        save_sheet(output.expanduser(), design_sheet(design))
+        write_sheet(output, design_sheet(design))
         result = design_report(design, beliefs, options)
         result.data["options"] |= settings.model_dump() | {"priors": priors}
         report(result, as_json)
@@ -96,7 +95,7 @@ def generate_blocks(
     design = search_blocks(load_instrument(instrument), settings)
     result = state_design_report(design, options)
     result.data["options"] |= settings.model_dump()
-    save_sheet(output.expanduser(), design_sheet(design))
+    write_sheet(output, design_sheet(design))
     report(result, as_json)
 
 
@@ -174,7 +173,7 @@ def import_design(
     if isinstance(design, Design) and not as_json:
         print(_first_task(design))
     result = _report(design, priors, ReportOptions())
-    save_sheet(output.expanduser(), design_sheet(design))
+    write_sheet(output, design_sheet(design))
     report(result, as_json)
 
 

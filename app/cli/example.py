@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from app.cli.common import warn_of_ending
 from app.errors import InputError
 from app.tables.sheet import csv_chunks
 
@@ -35,4 +36,5 @@ def example(
         sys.stdout.writelines(csv_chunks(sheet, for_excel=False))
     else:
         save_example(output, sheet)
+        warn_of_ending(output)
     print("These data are simulated.", file=sys.stderr)

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from app.analysis.report.result import Grid
-from app.cli.common import OptionalInstrument, Seed, open_database, print_grid, warn
+from app.cli.common import OptionalInstrument, Seed, open_database, print_grid, warn, write_sheet
 from app.errors import InputError
 from app.settings import Settings
 from app.tables.documents import load_instrument, write_document
 from app.tables.sheet import Sheet, check_writable
-from app.tables.writers import save_sheet
 from app.tables.source import Source
 
 if TYPE_CHECKING:
@@ -189,5 +188,5 @@ def simulate(
             rows = [[number, *person.value_set.coefficients.tolist()] for number, person in progress]
         derive_study(database, version.study_id)
     if truth:
-        save_sheet(truth, Sheet(["respondent", *version.study.instrument.parameters], lambda: rows))
+        write_sheet(truth, Sheet(["respondent", *version.study.instrument.parameters], lambda: rows))
     print(f"Added {len(rows):,} simulated people to {slug}")

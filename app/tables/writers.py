@@ -59,8 +59,16 @@ def _rows_that_fit(sheet: Sheet, kind: Format) -> Iterator[Sequence[object]]:
         yield row
 
 
+def ending_warning(path: Path) -> str:
+    """For whoever saved a sheet under a name that promises another format. Otherwise empty."""
+    if path.suffix.lower().removeprefix(".") in ("", "txt", *FORMATS):
+        return ""
+    others = ", ".join(f".{kind} ({name})" for kind, name in FORMATS.items() if kind != "csv")
+    return f"{path} was written as CSV, despite its ending. These endings give other formats: {others}."
+
+
 def save_sheet(path: Path, sheet: Sheet) -> None:
-    """In the format that the file's ending names; CSV for any other."""
+    """In the format that the file's ending names; CSV for any other, which `ending_warning` tells."""
     kind = next((kind for kind in FORMATS if path.suffix.lower() == f".{kind}"), None)
     if kind is None or kind == "csv":
         save_csv(path, sheet.with_warnings())
