@@ -127,4 +127,10 @@ def test_a_converged_mixed_logit_leads_the_page(admin, address, database):
     why = re.search(r'not-leading">.*?</p>', ordered, re.DOTALL)[0]
     assert 'href="/fits/1"' in why and ": yes" in why and "ordered=" not in why
     assert "Key states" in page
+    for lead in ("", "pooled"):
+        quality = text_of(admin, f"{address}?{query}&tab=quality&lead={lead}")
+        assert quality.count("<h2>Attention</h2>") == 1
+    assert "Assumptions of the pooled logit" in text_of(admin, f"{address}?{query}&tab=models")
+    named = admin.get("/fits/1/downloads/value-set.csv").headers["content-disposition"]
+    assert '"mine-fit-1-arm-first-value-set.csv"' in named
     assert admin.get(f"{address}/models/logit").status_code == 404

@@ -177,7 +177,7 @@ def _opening(site: Installation, shown: ResultPage, selection: Selection, view: 
     elif job := leading_job(site, shown):
         found |= {"mixed": job, "since": fitting.people_since(job, selection)}
         if not view.lead:
-            found["lead"] = fitted(site, job)
+            found |= {"lead": fitted(site, job), "same_people": not found["since"]}
     else:
         found["not_leading"] = _not_leading(site, selection, {"": shown})
     return found

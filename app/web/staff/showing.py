@@ -122,7 +122,9 @@ def filled_tabs(*results: Result) -> set[str]:
     return {name for name in TABS for one in results if sections_in(one, name)}
 
 
-def _tab_contents(shown: ResultPage, lead: ResultPage, tab: str, also: Collection[str]) -> Json:
+def _tab_contents(
+    shown: ResultPage, lead: ResultPage, tab: str, also: Collection[str], same_people: bool
+) -> Json:
     """Only the blocks of this tab are computed."""
     try:
         result = lead.result
@@ -139,8 +141,11 @@ def _tab_contents(shown: ResultPage, lead: ResultPage, tab: str, also: Collectio
     if tab == "overview" and (shown.recipe or result.value_set):
         found["sections"], found["picture"] = overview_of(result)
         return found | {"who": None if shown.path == "/anchor" else membership(result, shown.selection)}
-    found["own_sections"] = computed(section for one in own for section in sections_in(one, tab))
-    return found | {"sections": computed(sections_in(result, tab))}
+    leading = computed(sections_in(result, tab))
+    # These tabs are about the people, so a second model of the same people would only repeat them.
+    said = {one.title for one in leading} if same_people and tab in ("sample", "quality") else set()
+    further = (section for one in own for section in sections_in(one, tab) if section.title not in said)
+    return found | {"sections": leading, "own_sections": computed(further)}
 
 
 def result_page(
@@ -149,11 +154,13 @@ def result_page(
     template: str = "result",
     lead: ResultPage | None = None,
     also: Collection[str] = (),
+    same_people: bool = False,
     **values: Any,
 ) -> Response:
     """`lead` gives the headline in place of `shown`, which is then computed only for the other tabs.
 
     `also` names the tabs that `shown` would fill in that case, and those that the template fills.
+    `same_people` says that nobody has finished since `lead` was fitted.
     Too little data, or a wrong option, leaves the rest of the page in place.
     """
     view, lead = View.parse(request.query_params.multi_items()), lead or shown
@@ -161,7 +168,7 @@ def result_page(
     values |= {"sections": [], "own_sections": [], "data": {}, "filled": {"downloads"}}
     try:
         values["data"] = shown.data if view.tab == "downloads" else {}
-        values |= _tab_contents(shown, lead, view.tab, also)
+        values |= _tab_contents(shown, lead, view.tab, also, same_people)
     except InputError as wrong:
         values["error"] = str(wrong)
     tabs = {name: title for name, title in TABS.items() if name in ("overview", view.tab, *values["filled"])}
