@@ -134,3 +134,11 @@ def test_a_converged_mixed_logit_leads_the_page(admin, address, database):
     named = admin.get("/fits/1/downloads/value-set.csv").headers["content-disposition"]
     assert '"mine-fit-1-arm-first-value-set.csv"' in named
     assert admin.get(f"{address}/models/logit").status_code == 404
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("tab", ["models", "subgroups", "answers"])
+def test_no_work_is_offered_on_nobody(admin, address, tab):
+    page = text_of(admin, f"{address}?where=age>200&tab={tab}")
+    assert "Nobody meets these conditions" in page
+    assert f"tab={tab}" not in page and "/models/" not in page and "Compare the groups" not in page

@@ -133,7 +133,9 @@ def _tab_contents(
         sections = described.sections if described else ()
         wanted = [one for one in sections if one.tab == ("sample" if tab == "overview" else tab)]
         filled = {one.tab for one in sections} | ({"downloads"} if shown.data else set())
-        return {"result": described, "lacking": str(little), "sections": computed(wanted), "filled": filled}
+        tab = tab if tab in filled else "overview"  # the others would offer work on answers that are lacking
+        wanted = computed(one for one in sections if one.tab == ("sample" if tab == "overview" else tab))
+        return {"result": described, "lacking": str(little), "sections": wanted, "filled": filled, "tab": tab}
     if shown.recipe is None:  # a report or a library's set has no model or sample to set apart
         result = replace(result, sections=[replace(one, tab="overview") for one in result.sections])
     own = [] if lead is shown or tab == "overview" else [shown.result]
@@ -171,6 +173,7 @@ def result_page(
         values |= _tab_contents(shown, lead, view.tab, also, same_people)
     except InputError as wrong:
         values["error"] = str(wrong)
+    view = replace(view, tab=values.pop("tab", view.tab))
     tabs = {name: title for name, title in TABS.items() if name in ("overview", view.tab, *values["filled"])}
     values |= {"shown": shown, "lead": lead, "view": view, "tabs": tabs, "membership": membership}
     values |= {"formats": fitting_formats, "languages": LANGUAGES}
