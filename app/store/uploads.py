@@ -26,6 +26,10 @@ class Upload(NamedTuple):
     """What the researcher has said about the file. Without one, it is read by `columns` alone."""
 
     @property
+    def stem(self) -> str:
+        return self.name.rpartition(".")[0] or self.name
+
+    @property
     def study_id(self) -> None:
         return None
 

@@ -93,6 +93,8 @@ def test_attrition_and_who_may_see_it(admin, client, database, add_study):
         assert admin.get(f"/studies/again/retest/downloads/icc.{kind}").status_code == 200
     assert "The arms one, two are pooled" in admin.get("/studies/again/retest").text
     assert "limited to the arm one" in admin.get("/studies/again/retest?arm=one").text
+    report = admin.get("/studies/again/retest/report.html?arm=one")
+    assert '"again-retest-arm-one-report.html"' in report.headers["content-disposition"]
     assert admin.get("/studies/again/retest?arm=three").status_code == 422
 
     granted = colleague(admin, "both@example.org", "test", "again")

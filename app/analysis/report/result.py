@@ -114,6 +114,8 @@ class Download:
     sheet: Sheet
     keeps_layout: bool = False
     """A design, or the user's own table: only the warnings that came with a value set add a column to it."""
+    unfiltered: bool = False
+    """It is the same whatever the page's conditions are."""
 
 
 @dataclass(frozen=True, eq=False)

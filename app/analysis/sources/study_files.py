@@ -61,14 +61,14 @@ def study_downloads(
             method.steps
         ):
             files[method.name] = Download(f"{method.title}, those who were asked", _asked(data, method, wide))
-    files |= {
+    whole = {
         "everyone": Download("Everyone who started, unfiltered", everyone),
         "pages": Download(
             "Every saved page with later changes, unfiltered",
             Sheet(list(_PAGES), partial(_pages, data), _PAGES),
         ),
     }
-    files |= wave_downloads(data)
+    files |= {name: replace(one, unfiltered=True) for name, one in (whole | wave_downloads(data)).items()}
     books = {name: file.sheet.codebook() for name, file in files.items() if name != "everyone"}
     header = ["file", *books["answers"].header]
 
@@ -76,7 +76,7 @@ def study_downloads(
         yield from ([name, *row] for name, book in books.items() for row in book.rows())
         yield from other_wordings(history, wide.header)
 
-    return files | {"codebook": Download("Codebook", Sheet(header, codebook))}
+    return files | {"codebook": Download("Codebook", Sheet(header, codebook), unfiltered=True)}
 
 
 def _asked(data: StudyAnswers, method: Method, wide: Sheet) -> Sheet:

@@ -147,6 +147,8 @@ def anchored(site: Installation, account: Account, query: dict[str, str]) -> Res
         urlencode(given),
         simulated=simulated,
         recipe=recipe,
+        conditions=tuple(dict.fromkeys((*first.conditions, *second.conditions))),
+        source=first.source or first.name,
     )
 
 

@@ -16,6 +16,8 @@ from app.web.staff.showing import ResultPage
 def fitted(site: Site, job: GrantedJob) -> ResultPage:
     with site.database.read() as transaction:
         version = studies.current(transaction, job.study_id) if job.study_id else None
+        upload_id = job.parameters.get("upload_id")
+        file = uploads.by_id(transaction, upload_id) if upload_id else None
     simulated = bool(job.parameters.get("simulated"))
 
     def recipe() -> Recipe:
@@ -39,4 +41,5 @@ def fitted(site: Site, job: GrantedJob) -> ResultPage:
         simulated=simulated,
         recipe=recipe,
         conditions=tuple(map(Filter.parse, job.parameters.get("where", ()))),
+        source=version.study.slug if version else file.stem if file else "",
     )

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 
+from app.analysis.sample.filters import Filter
 from app.analysis.sources.methods_compared import comparable, methods_compared
 from app.analysis.sources.study_data import StudyData
 from app.errors import InputError, TooLittleData
@@ -34,7 +35,10 @@ def compared_page(
     chosen = [one for name, one in offered.items() if not method or name in method]
     query = urlencode([("people", people), ("arm", arm), *(("method", one.name) for one in chosen)])
     slug, compute = version.study.slug, cache(lambda: methods_compared(data, chosen))
-    return ResultPage(f"/studies/{slug}/methods", slug, compute, query, version, simulated=data.simulated)
+    kept = (Filter("arm", "=", arm),) if arm else ()
+    return ResultPage(
+        f"/studies/{slug}/methods", slug, compute, query, version, simulated=data.simulated, conditions=kept
+    )
 
 
 Report = Annotated[ResultPage, Depends(compared_page)]

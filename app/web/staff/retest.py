@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 
 from app.analysis.report.result import Result
+from app.analysis.sample.filters import Filter
 from app.analysis.sources.retest_data import read_waves
 from app.analysis.sources.study_data import StudyData
 from app.analysis.tools.retest.views import retest_result
@@ -45,7 +46,8 @@ def retest_page(
 
     slug = version.study.slug
     query = urlencode({"arm": arm})
-    return ResultPage(f"/studies/{slug}/retest", f"{slug}-retest", compute, query, version)
+    kept = (Filter("arm", "=", arm),) if arm else ()
+    return ResultPage(f"/studies/{slug}/retest", f"{slug}-retest", compute, query, version, conditions=kept)
 
 
 @router.get("/retest")

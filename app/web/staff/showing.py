@@ -30,6 +30,7 @@ from app.tables.writers import Format, chunks, fitting_formats
 from app.web.installation import Installation, Site
 from app.web.rendering import environment, redirect
 from app.web.staff.access import Posted, Staff, log_export, page
+from app.web.staff.file_names import subset_name
 from app.web.staff.files import attachment, chart_file, inline_pictures
 from app.web.staff.membership import membership
 from app.web.staff.tabs import TABS, View, computed, overview_of, sections_in
@@ -51,6 +52,8 @@ class ResultPage:
     stand_in: Callable[[], "ResultPage"] | None = None
     """The simulated people, for a page on which nobody chose between them and the real ones."""
     conditions: tuple[Filter, ...] = ()
+    source: str = ""
+    """The study or upload, where `name` does not tell it."""
 
     @property
     def has_too_little_data(self) -> bool:
@@ -97,9 +100,9 @@ class ResultPage:
         return state_result(self.value_set, self.value_set.instrument.parse_state(state))
 
     def file_name(self, name: str) -> str:
-        if self.simulated:
-            return f"{self.name}-simulated-{name}"
-        return f"{self.name}-{name}"
+        """Without conditions it leaves out the source, since scripts rely on those released names."""
+        whose = (self.source, self.name, subset_name(self.conditions)) if self.conditions else (self.name,)
+        return "-".join(filter(None, (*whose, "simulated" if self.simulated else "", name)))
 
 
 Shown = ResultPage  # its released name
@@ -131,7 +134,6 @@ def _tab_contents(
     except TooLittleData as little:
         described = shown.selection.description if shown.selection else None
         sections = described.sections if described else ()
-        wanted = [one for one in sections if one.tab == ("sample" if tab == "overview" else tab)]
         filled = {one.tab for one in sections} | ({"downloads"} if shown.data else set())
         tab = tab if tab in filled else "overview"  # the others would offer work on answers that are lacking
         wanted = computed(one for one in sections if one.tab == ("sample" if tab == "overview" else tab))
@@ -190,7 +192,8 @@ def download_response(
     if shown.simulated and (name in ("all-states", "draws") or {*COLUMNS} <= {*sheet.header}):
         # A file's name is easily lost, and these are the files that others score with.
         sheet = replace(sheet, notices=with_simulated(sheet.notices), warned=True)
-    return attachment(shown.file_name(f"{name}.{kind}"), chunks(sheet, kind))
+    named = replace(shown, conditions=()) if download.unfiltered else shown
+    return attachment(named.file_name(f"{name}.{kind}"), chunks(sheet, kind))
 
 
 def printable_report(shown: ResultPage) -> str:

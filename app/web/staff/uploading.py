@@ -52,7 +52,7 @@ def upload_data(site: Installation, account: Account, upload: Upload, query: Que
 def select_upload(site: Installation, account: Account, upload: Upload, query: Query) -> ResultPage:
     data = upload_data(site, account, upload, query)
     selection = Selection.parse(data, query)
-    return shown_selection(selection, f"/uploads/{upload.id}", upload.name.rpartition(".")[0] or upload.name)
+    return shown_selection(selection, f"/uploads/{upload.id}", upload.stem)
 
 
 def upload_results(request: Request, site: Site, account: Staff, upload: GrantedUpload) -> ResultPage:
