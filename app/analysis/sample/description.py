@@ -12,10 +12,18 @@ from numpy.typing import NDArray
 from app.analysis.report.result import Block, Facts, Grid, LazyBlocks, Prose, Section, fixed, p_value, share
 from app.analysis.report.summaries import histograms, known, summary_grid
 from app.analysis.sample.arm_sets import arms_of
-from app.analysis.sample.filters import MOST_GROUPS, group_name, groups, matching, numeric
+from app.analysis.sample.filters import (
+    MOST_GROUPS,
+    group_name,
+    groups,
+    has_too_many_values,
+    matching,
+    numeric,
+)
 from app.errors import InputError
 from app.health.instrument import Instrument
 from app.methods.contingency import chi_square
+from app.shortening import first_few
 from app.survey.task import Column
 from app.tables.table import Table, whole
 
@@ -50,7 +58,14 @@ def _sample(people: Table, unread: Sequence[Prose], columns: Sequence[Column]) -
         _crossed(title, people, [c for c in columns if c.kind == kind], arms)
         for title, kind in (("Characteristics", ""), ("Ratings", "rating"))
     )
-    return [Facts([("People", f"{len(people):,}")]), *(grid for grid in grids if grid.rows), *unread]
+    count = Facts([("People", f"{len(people):,}")])
+    return [count, *(grid for grid in grids if grid.rows), *_too_varied(people, columns), *unread]
+
+
+def _too_varied(people: Table, columns: Sequence[Column]) -> list[Prose]:
+    uncoded = (column for column in columns if column.kind in ("", "rating") and not column.codes)
+    names = first_few((column.label for column in uncoded if has_too_many_values(people, column.name)), 10)
+    return [Prose(f"Not described, with more than {MOST_GROUPS} different values: {names}.")] if names else []
 
 
 def _health(people: Table, columns: Sequence[Column], states: Mapping[str, Instrument]) -> Iterator[Block]:

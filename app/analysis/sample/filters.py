@@ -20,7 +20,17 @@ from app.tables.numbers import TwoReadings
 from app.tables.table import Table, whole
 from app.tables.text import folded
 
-__all__ = ["MOST_GROUPS", "TESTS", "Filter", "group_name", "groups", "matching", "numeric", "untested"]
+__all__ = [
+    "MOST_GROUPS",
+    "TESTS",
+    "Filter",
+    "group_name",
+    "groups",
+    "has_too_many_values",
+    "matching",
+    "numeric",
+    "untested",
+]
 
 CONDITION = Topic("condition", Weight.DOUBTFUL)
 """A condition chooses whom to analyse. One of yours names a value that nobody has, or meets rows on
@@ -184,6 +194,11 @@ def groups(table: Table, column: str) -> list[list[Filter]]:
         middle = [[Filter(column, ">", low), Filter(column, "<=", high)]] if low != high else []
         return [[Filter(column, "<=", low)], *middle, [Filter(column, ">", high)]]
     return [[Filter(column, "=", value)] for value in sorted(values)] if len(values) <= MOST_GROUPS else []
+
+
+def has_too_many_values(table: Table, column: str) -> bool:
+    """Whether that is why it makes no groups."""
+    return bool(given_cells(table, column)) and not groups(table, column)
 
 
 def limited_to(filters: Iterable[Filter]) -> str:

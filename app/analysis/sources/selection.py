@@ -15,7 +15,15 @@ from app.analysis.methods import METHODS
 from app.analysis.report.cautions import UNUSED_OPTION, notice_of
 from app.analysis.report.result import Download, Result, Section
 from app.analysis.run import rows_kept, with_mapping
-from app.analysis.sample.filters import Filter, groups, limited_to, matching, untested
+from app.analysis.sample.filters import (
+    MOST_GROUPS,
+    Filter,
+    groups,
+    has_too_many_values,
+    limited_to,
+    matching,
+    untested,
+)
 from app.analysis.sources.archive import Manifest, Recipe
 from app.analysis.sources.cache import Cache
 from app.analysis.sources.reproduction import input_tables
@@ -24,6 +32,7 @@ from app.errors import InputError, TooLittleData
 from app.health.instrument import Instrument
 from app.health.value_set import ValueSet
 from app.model import Frozen
+from app.shortening import first_few
 from app.survey.staff_numbers import plain_number
 from app.tables.documents import validated
 from app.tables.mapping.model import FileMapping
@@ -142,6 +151,12 @@ class Dataset(ABC):
             return {column: parts for column, parts in found.items() if len(parts) > 1}
 
         return _groupings.get(self.key, find)
+
+    def ungrouped_note(self) -> str:
+        """Names the columns that have too many values to be among the groupings."""
+        rest = (column for column in self.characteristics() if column not in self.groupings())
+        names = first_few((column for column in rest if has_too_many_values(self.people(), column)), 10)
+        return names and f"Not offered, with more than {MOST_GROUPS} different values: {names}."
 
 
 def _setting_names(method: Method, model: str | None) -> list[str]:
