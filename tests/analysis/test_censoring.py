@@ -37,6 +37,7 @@ def test_both_scenarios_stand_side_by_side():
         one["utility"] for one in alone.data["predictions"]
     ]
     assert result.json()["warning_topics"][0] == "censoring"
+    assert "--scenario deaths" in result.json()["warnings"][0]
     assert "censoring" not in alone.json()["warning_topics"]
     assert "stood in" in result.methods and "stood in" not in alone.methods
     assert b"<svg" in draw(next(chart for chart in result.charts() if chart.name == "censoring"), "svg")

@@ -45,8 +45,8 @@ def censoring_warnings(fit: TtdFit) -> list[str]:
     if gap := censoring.largest:
         text = (
             f"{found} That matters: utility at {gap.days:g} days before death is {fixed(gap.with_censored)}, "
-            f"against {fixed(gap.confirmed)} from confirmed deaths alone. Set the scenario to ‘deaths’, and "
-            "report both."
+            f"against {fixed(gap.confirmed)} from confirmed deaths alone. Set the scenario to ‘deaths’ "
+            "(under Options, or with --scenario deaths), and report both."
         )
         return [CENSORING.warning(text)]
     text = f"{found} Without them the curve is not clearly different. Report the share censored."
