@@ -14,12 +14,9 @@ from app.methods.progress import announce_compiling
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Sums may be reordered, which vectorises them; infinities and NaN keep their meaning.
-_OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    "fastmath": {"reassoc", "contract", "arcp", "nsz"},
-}
+# Products and sums may be fused, but not reordered: newly compiled code would then round otherwise than the
+# same code from the cache, and a seed's first fit would differ from its later ones.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 
 class _Listener(event.Listener):

@@ -69,7 +69,7 @@ class _Scorer(NamedTuple):
 def _exp(x: Vector) -> Vector:
     """Close enough for a search and, unlike the library's, vectorised."""
     y = x / 64
-    y = 1 + y * (1 + y * (0.5 + y * (1 / 6 + y / 24)))
+    y = 1 + y * (1 + y * (0.5 + y * (1 / 6 + y * (1 / 24))))
     for _ in range(6):
         y *= y
     return y
@@ -79,7 +79,7 @@ def _exp(x: Vector) -> Vector:
 def _log(x: Vector) -> Vector:
     y = root(root(root(x)))
     z = (y - 1) / (y + 1)
-    return 16 * z * (1 + z * z * (1 / 3 + z * z * (0.2 + z * z / 7)))
+    return 16 * z * (1 + z * z * (1 / 3 + z * z * (0.2 + z * z * (1 / 7))))
 
 
 @lean
