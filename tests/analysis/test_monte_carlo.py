@@ -93,3 +93,19 @@ def test_the_command_and_python_say_how_they_compared_and_refuse_a_tampered_arch
     assert run.code and "coefficients.MO3.estimate: recorded" in run.err
     with pytest.raises(InputError, match="by more than Monte Carlo error"):
         python.reproduce(tmp_path / "a.zip")
+
+
+@pytest.mark.parametrize(
+    ("first_release", "people", "sds", "passes"),
+    [(True, 80, 0.55, True), (True, 80, 1.0, False), (True, 100, 0.55, False), (False, 80, 0.55, False)],
+)
+def test_only_the_first_releases_small_samples_get_half_an_sd_more(runs, first_release, people, sds, passes):
+    old, new = (copy.deepcopy(run) | {"respondents": people} for run in runs)
+    if first_release:
+        del old["diagnostics"]["min_other_ess"]
+    old["discount_rate"]["estimate"] = new["discount_rate"]["estimate"] + sds * new["discount_rate"]["se"]
+    if passes:
+        assert "half a posterior SD" in verify(old, new, "0.1.0")
+    else:
+        with pytest.raises(InputError, match="discount_rate.estimate: recorded"):
+            verify(old, new, "0.1.0")

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from app.analysis.sources.sampled_row import row_has_other_draws, row_notice, row_within_error
 from app.health.value_set import Z_95
+from app.methods.mixed_logit import people_needed
 from app.survey.context import Json
 
 ERRORS = 5
@@ -18,6 +19,9 @@ ERRORS = 5
 _FACTORS = {"estimate": 1.0, "difference": 1.0, "se": 1.5, "low": 3.0, "high": 3.0}
 _SLOWER = 40  # how many times smaller the ESS of the SDs may be, in records that do not give it
 _FEWEST_DRAWS = 2.0
+_FIRST_SAMPLER_SHIFT = 0.5
+"""In posterior SDs. On small samples the first release's chains stayed at too small a spread between people,
+which moved their figures by up to this much more than their ESS implies."""
 
 
 class _Precision(NamedTuple):
@@ -25,6 +29,8 @@ class _Precision(NamedTuple):
     found_ess: float
     widest: float
     """The most that a recorded SD counts for, in new ones, so that inflating it does not widen the check."""
+    shift: float
+    """What is allowed besides Monte Carlo error, in posterior SDs."""
 
 
 def _part(document: Any, *path: str) -> Any:
@@ -57,6 +63,12 @@ def _stopped_short(recorded: Json, found: Json) -> bool:
     return at_cap and _part(recorded, "diagnostics", "converged") is False
 
 
+def _shift(recorded: Json, found: Json) -> float:
+    first_sampler = _part(recorded, "diagnostics", "min_other_ess") is None
+    small = found["respondents"] < people_needed(len(found["raw"]))
+    return _FIRST_SAMPLER_SHIFT if first_sampler and small and found["options"]["prior"] == "half_t" else 0.0
+
+
 def _precisions(recorded: Json, found: Json) -> tuple[_Precision, _Precision]:
     """For the set and the rate, which the rule of convergence covers; and for all else."""
     short, now = _stopped_short(recorded, found), found["diagnostics"]
@@ -64,16 +76,17 @@ def _precisions(recorded: Json, found: Json) -> tuple[_Precision, _Precision]:
     ess = max(_number(_part(recorded, "diagnostics", "min_ess")), least)
     other = max(_number(_part(recorded, "diagnostics", "min_other_ess")), ess / _SLOWER, _FEWEST_DRAWS)
     widest = math.inf if short or not now["converged"] else 2.0
+    shift = _shift(recorded, found)
     return (
-        _Precision(ess, max(_number(now["min_ess"]), _FEWEST_DRAWS), widest),
-        _Precision(other, max(_number(now["min_other_ess"]), _FEWEST_DRAWS), widest),
+        _Precision(ess, max(_number(now["min_ess"]), _FEWEST_DRAWS), widest, shift),
+        _Precision(other, max(_number(now["min_other_ess"]), _FEWEST_DRAWS), widest, shift),
     )
 
 
 def _allowance(recorded_sd: float, found_sd: float, precision: _Precision) -> float:
     # A slow chain has seen too little of the posterior, and understates its SD.
     sd = max(found_sd, min(recorded_sd, precision.widest * found_sd))
-    return ERRORS * sd * math.sqrt(1 / precision.recorded_ess + 1 / precision.found_ess)
+    return sd * (ERRORS * math.sqrt(1 / precision.recorded_ess + 1 / precision.found_ess) + precision.shift)
 
 
 def _sd(summary: Json) -> float:
@@ -142,11 +155,12 @@ def monte_carlo_notice(recorded: Json, found: Json) -> str:
         _allowance(_sd(_part(recorded, "coefficients", name) or {}), _sd(summary), sets)
         for name, summary in found["coefficients"].items()
     )
+    shift = " and, for the first release's fit of a small sample, half a posterior SD" if sets.shift else ""
     notice = (
         "The figures agree with the archive's within Monte Carlo error, but not exactly: another release or "
         "another processor gives the sampler other draws. Estimates and intervals were allowed "
-        f"{ERRORS} Monte Carlo errors, which is at most {largest:.2g} for a coefficient's estimate. Counts, "
-        "options and names are equal. The chains' diagnostics, the verdict on linear time and the "
+        f"{ERRORS} Monte Carlo errors{shift}, which is at most {largest:.2g} for a coefficient's estimate. "
+        "Counts, options and names are equal. The chains' diagnostics, the verdict on linear time and the "
         "predictions in the checks of fit were not compared."
     )
     if _stopped_short(recorded, found) or not found["diagnostics"]["converged"]:
