@@ -1,6 +1,7 @@
 """The Bayesian mixed logit with at most one discount rate: chains run side by side until they converge."""
 
 import io
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -106,6 +107,11 @@ class Posterior:
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         return cls.from_arrays(np.load(io.BytesIO(data)))
+
+
+def people_needed(size: int) -> int:
+    """With fewer, the priors on `size` coefficients bias the set and the rate, as simulations show."""
+    return 50 * math.ceil(0.8 * size**2 / 50)
 
 
 def diagnose(draws: Floats) -> tuple[Floats, Floats]:

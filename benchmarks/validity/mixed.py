@@ -3,12 +3,14 @@
 from functools import partial
 
 from app.analysis.models.mixed.method import mixed_logit
+from app.health.library import builtin_instrument
 from app.methods.mixed_logit import MixedOptions
 from benchmarks.validity.choice_studies import choice_study
 from benchmarks.validity.scenario import Figure, Scenario, Study, middle_and_worst
 
 SIZE = {"people": 200, "tasks": 12, "spread": 0.3}
 UNBALANCED = {"second_class": 0.5, "sampled_second_class": 0.2}
+FEW_ON_FIVE = {"people": 150, "tasks": 15, "instrument": builtin_instrument("eq-5d-5l")}
 TARGETS = "group: first=50, second=50"
 _SHORT = {"warmup": 200, "max_iterations": 3000, "target_ess": 50, "target_rhat": 1.1}
 
@@ -47,6 +49,15 @@ SCENARIOS = [
         studies=10,
     ),
     scenario(data="Unbalanced sample, raked to targets", run=partial(study, targets=TARGETS, **UNBALANCED)),
+    scenario(data="Only 50 people", run=partial(study, people=50), topics=["small-for-mixed"]),
+    scenario(data="150 people, five levels", run=partial(study, **FEW_ON_FIVE), topics=["small-for-mixed"]),
+    scenario(data="400 people, five levels", run=partial(study, **FEW_ON_FIVE | {"people": 400}), clean=True),
+    scenario(
+        method="Mixed logit, pairs",
+        data="150 people, five levels",
+        run=partial(study, kind="pairs", **FEW_ON_FIVE),
+        topics=["small-for-mixed"],
+    ),
     scenario(
         method="Mixed logit, pairs", data="Varied preferences", run=partial(study, kind="pairs"), clean=True
     ),

@@ -18,7 +18,7 @@ from app.analysis.models.mixed.fit import (
 )
 from app.analysis.models.mixed.population import weighting_warnings
 from app.analysis.models.mixed.sections import mixed_sections
-from app.analysis.models.mixed.wording import assumptions, linear_time, methods_text
+from app.analysis.models.mixed.wording import assumptions, linear_time, methods_text, size_warnings
 from app.analysis.report.fit_checks import fit_check_json
 from app.analysis.report.result import (
     Download,
@@ -101,6 +101,7 @@ def _json(fit: MixedFit) -> Json:
 def _warnings(fit: MixedFit) -> list[str]:
     return [
         *fit.notes,
+        *size_warnings(fit),
         *disorder_warnings(fit.value_set),
         *(quality_warnings(fit.checks.quality) if fit.checks else []),
         *side_warnings(fit.pooled),

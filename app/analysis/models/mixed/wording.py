@@ -1,12 +1,40 @@
-"""What the mixed logit's result says in words: its verdict on linear time, its methods and assumptions."""
+"""What the mixed logit's result says in words: on its size, on linear time, its methods and assumptions."""
 
 from app.analysis.models.mixed.computing import FOLDS
 from app.analysis.models.mixed.fit import MixedFit
+from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import between
+from app.methods.mixed_logit import people_needed
 from app.methods.mixed_priors import LATENT_HALF_T
 from app.survey.context import Json
 
 _PRIORS = {"half_t": "Huang–Wand half-t", "inverse_wishart": "inverse-Wishart"}
+
+
+SMALL_FOR_MIXED = Topic("small-for-mixed", Weight.MISLEADING)
+"""The mixed logit estimates how people differ on every level, which takes many people. With fewer, it
+overstates their differences. Severe states then come out too low, the discount rate is biased, and the
+intervals miss the truth too often. The number needed is a rule of thumb from simulations: 100 people for five
+dimensions of three levels, and 350 to 400 for five of five.
+
+Collect more answers. Until then, report the pooled logit beside it, and draw no conclusion on linear time."""
+
+
+def _people_needed(fit: MixedFit) -> int:
+    return people_needed(fit.posterior.mean.shape[-1])
+
+
+def size_warnings(fit: MixedFit) -> list[str]:
+    if (people := len(fit.respondents)) >= _people_needed(fit):
+        return []
+    harm = "coefficients come out too large" if fit.posterior.latent else "values and rate can be biased"
+    return [
+        SMALL_FOR_MIXED.warning(
+            f"On this instrument the mixed logit needs about {_people_needed(fit):,} people, and it has "
+            f"{people:,}. With so few, its {harm}, by more than its intervals allow. Report the pooled logit "
+            "beside it until more have answered."
+        )
+    ]
 
 
 def linear_time(fit: MixedFit) -> Json | None:
@@ -23,6 +51,8 @@ def linear_time(fit: MixedFit) -> Json | None:
         verdict = f"Linear time is not rejected: {span} includes 0."
     if rejected and fit.rate.low > 0 and fit.options.prior == "inverse_wishart":
         verdict += " The inverse-Wishart prior pushes the rate upward, so confirm this with the half-t prior."
+    if rejected and size_warnings(fit):
+        verdict += " With so few people the rate is biased, so do not rely on this."
     return {"rejected": rejected, "chance_above_zero": (fit.posterior.rate > 0).mean(), "verdict": verdict}
 
 
