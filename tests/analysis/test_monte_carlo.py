@@ -107,5 +107,5 @@ def test_only_the_first_releases_small_samples_get_half_an_sd_more(runs, first_r
     if passes:
         assert "half a posterior SD" in verify(old, new, "0.1.0")
     else:
-        with pytest.raises(InputError, match="discount_rate.estimate: recorded"):
+        with pytest.raises(InputError, match=r"discount_rate\.estimate: recorded"):
             verify(old, new, "0.1.0")
