@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from app.analysis.entry import MAIN_TABLE, Inputs, Method, Model, TableInput, ValueSetInput
 from app.analysis.layouts import input_layout, method_layout, table_name
 from app.analysis.methods import METHODS
@@ -254,7 +256,9 @@ def analyse(
     every = reader.read(MAIN_TABLE, given[MAIN_TABLE], layout)
     table = read_rows(every, (), conditions)
     further = _for_same_people(entry, further, every, conditions)
-    result = entry.result(table, instrument, checked, further, model.name, progress)
+    # The order of BLAS's sums depends on its threads, and a Python session must give the command's figures.
+    with threadpool_limits(1):
+        result = entry.result(table, instrument, checked, further, model.name, progress)
     result = with_origin(result, [table, *reader.further])
     result = replace(result, warnings=[*result.warnings, *reader.notes, *warnings])
     if conditions:
