@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, get_args
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from app import shortening
 from app.model import Setting
 from app.survey.arms import Arm
 from app.survey.default_texts import holds_words
@@ -58,8 +59,8 @@ def _key(item: BaseModel) -> str | None:
 
 
 def shortened(text: str, most: int = 80) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= most else f"{text[: most - 1]}…"
+    """On one line."""
+    return shortening.shortened(" ".join(text.split()), most)
 
 
 def name_of(item: BaseModel) -> str:
