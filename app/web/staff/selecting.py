@@ -156,13 +156,13 @@ def _opening(site: Installation, shown: ResultPage, selection: Selection, view: 
     try:
         found["arm_pages"] = headline.arm_pages
         found["other_arms"] = _other_arms(site, shown, selection)
-        arms_lead = not view.arms and any(arm.result for arm in headline.arms)
+        first_arm = None if view.arms else next((arm for arm in headline.arms if arm.result), None)
         # Each arm fills the same tabs as all together would, so opening the page needs no pooled fit.
-        arms = [arm.page for arm in headline.arms if arm.result] if arms_lead else []
-        found["also"] = filled_tabs((arms[0] if arms and view.tab == "overview" else shown).result)
+        names_tabs = first_arm.page if first_arm and view.tab == "overview" else shown
+        found["also"] = filled_tabs(names_tabs.result)
     except InputError:
         return found  # the page says why there is no set
-    if arms_lead:
+    if first_arm:
         found |= {
             "arms": headline.arms,
             "lead": headline.side_by_side,
