@@ -69,7 +69,7 @@ def design_offers(database: Database, version: Version, definition: Json) -> lis
         stored = designs.of_study(transaction, version.study_id)
         under_way = {
             job.parameters.get("step"): job.id
-            for job in jobs.listed(transaction, most=None, study_id=version.study_id, kind="design")
+            for job in jobs.summaries(transaction, ["design"], study_id=version.study_id)
             if job.active
         }
     offers = []
