@@ -121,25 +121,33 @@ class Shares:
 
 
 def shares(
-    chances: Floats, chosen: NDArray[np.intp], comparison: NDArray[np.intp], weights: Floats | None = None
+    chances: Floats,
+    chosen: NDArray[np.intp],
+    comparison: NDArray[np.intp],
+    weights: Floats | None = None,
+    times: Floats | None = None,
 ) -> Shares:
-    """All are (n,), one entry per choice. `comparison` is as from `Comparisons.distinct`."""
-    weight = np.ones(len(chosen)) if weights is None else weights
+    """All are (n,), one entry per choice, or per `times` equal choices.
+
+    `comparison` is as from `Comparisons.distinct`.
+    """
+    times = np.ones(len(chosen)) if times is None else times
+    weight = times if weights is None else weights * times
     counted = weight > 0
-    chances, chosen, weight = chances[counted], chosen[counted], weight[counted]
+    chances, chosen, weight, times = chances[counted], chosen[counted], weight[counted], times[counted]
     if not len(chosen):
         raise TooLittleData("There are no answered choices.")
     point = np.unique(comparison[counted], return_inverse=True)[1]
     distinct = int(point.max()) + 1
-    binned = distinct > MOST_POINTS or (distinct > BINS and len(chosen) < FEWEST_ANSWERS * distinct)
+    binned = distinct > MOST_POINTS or (distinct > BINS and float(times.sum()) < FEWEST_ANSWERS * distinct)
     if binned:
-        order = np.argsort(np.bincount(point, chances) / np.bincount(point), kind="stable")
+        order = np.argsort(np.bincount(point, chances * times) / np.bincount(point, times), kind="stable")
         point = (np.argsort(order) * BINS // distinct)[point]
     total = np.bincount(point, weight)
     return Shares(
         observed=tuple((np.bincount(point, weight * chosen) / total).tolist()),
         predicted=tuple((np.bincount(point, weight * chances) / total).tolist()),
-        answers=tuple(np.bincount(point).tolist()),
+        answers=tuple(np.bincount(point, times).astype(int).tolist()),
         comparisons=distinct,
         binned=binned,
     )

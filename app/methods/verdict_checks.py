@@ -33,9 +33,9 @@ def check_verdicts(verdicts: Verdicts, values: Floats, seed: int) -> tuple[Share
         curve = worse_than_dead(values, tally.counts)
     except TooLittleData:
         return None
-    said = np.arange(2 * size).repeat(tally.counts.astype(int)) if tally.said is None else tally.said
+    said = np.arange(2 * size) if tally.said is None else tally.said
     state, chosen = said % size, (said < size).astype(np.intp)
-    fitted = shares(curve[state], chosen, state)
+    fitted = shares(curve[state], chosen, state, times=tally.counts if tally.said is None else None)
     if tally.person is None:
         return fitted, None
     fold, chances = person_folds(tally.people or 0, FOLDS, seed)[tally.person], np.zeros(len(said))

@@ -54,3 +54,14 @@ def test_the_checks_are_stored_and_shown():
     assert "no better than a coin" in scores.note
     assert table.rows == [("40% to 60%", "2", "45.0%", "50.0%"), ("80% to 100%", "2", "80.0%", "50.0%")]
     assert b"<svg" in draw(chart, "svg")
+
+
+@pytest.mark.parametrize("comparisons", [5, 60])
+def test_counted_choices_give_the_shares_of_those_choices_one_by_one(comparisons):
+    rng = np.random.default_rng(0)
+    comparison, chosen = np.tile(np.arange(comparisons), 2), np.repeat([1, 0], comparisons)
+    chances, times = rng.random(comparisons)[comparison], rng.integers(0, 6, 2 * comparisons)
+    counted = shares(chances, chosen, comparison, times=times.astype(float))
+    singly = shares(chances.repeat(times), chosen.repeat(times), comparison.repeat(times))
+    assert (counted.answers, counted.binned) == (singly.answers, comparisons == 60)
+    assert counted.observed + counted.predicted == pytest.approx(singly.observed + singly.predicted)
