@@ -1,4 +1,4 @@
-// Building blocks of the task modules.
+// Building blocks of the pages' scripts.
 
 export function make(tag, attributes = {}, ...children) {
   const element = document.createElement(tag);
@@ -26,6 +26,14 @@ export function follow(down, move, end) {
 export function hasLeft(down, event) {
   const wobble = down.pointerType === "mouse" ? 3 : 10;
   return Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > wobble;
+}
+
+/** The controls that no longer hold what the server sent. People begin before a slow script has arrived. */
+export function editedControls(form) {
+  const asSent = form.cloneNode(true);
+  asSent.reset();
+  const [now, before] = [form, asSent].map((one) => [...one.querySelectorAll("input, select, textarea")]);
+  return now.filter((control, index) => control.value !== before[index].value || control.checked !== before[index].checked);
 }
 
 /** Blocking cookies blocks storage too, and the survey works without it. */

@@ -1,5 +1,5 @@
 // Keeps a half-filled page across a reload. It stays in this tab, and only until the page is saved.
-import { withStorage } from "./dom.js";
+import { editedControls, withStorage } from "./dom.js";
 
 const KEY = "qalibrate-draft";
 
@@ -17,10 +17,13 @@ export const copyValues = (from, to) => write(to, read(from));
 export function keepDraft(form) {
   const page = `${form.getAttribute("action")} ${form.dataset.draft}`;
   const draft = withStorage((storage) => JSON.parse(storage.getItem(KEY)));
-  if (draft?.page === page && !("returned" in form.dataset)) write(controls(form), draft.values);
-  form.addEventListener("input", () => {
-    withStorage((storage) => storage.setItem(KEY, JSON.stringify({ page, values: read(controls(form)) })));
-  });
+  // What was answered while this script was on its way is newer than any draft.
+  const answered = new Set(editedControls(form).map((control) => control.name));
+  const untouched = controls(form).filter((control) => !answered.has(control.name));
+  if (draft?.page === page && !("returned" in form.dataset)) write(untouched, draft.values);
+  const keep = () => withStorage((storage) => storage.setItem(KEY, JSON.stringify({ page, values: read(controls(form)) })));
+  form.addEventListener("input", keep);
+  if (answered.size) keep();
 }
 
 export function forgetDraft() {

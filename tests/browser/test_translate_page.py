@@ -14,8 +14,9 @@ def test_translating_beside_the_preview(open_page, live, admin, add_study, datab
     page.goto(f"{live}/studies/test/build/translate")
     page.get_by_label("Add a language").select_option(label="German")
     page.get_by_role("button", name="Add", exact=True).press("Enter")
-    page.get_by_label("Health", exact=True).fill("Gesundheit")
-    expect(page.frame_locator("#preview").locator("body")).to_contain_text("Gesundheit")
+    page.get_by_label("Health", exact=True).fill("Wohlbefinden")
+    # A word that the German catalogue lacks, so that only the saved translation can put it in the preview.
+    expect(page.frame_locator("#preview").locator("body")).to_contain_text("Wohlbefinden")
     assert_accessible(page)
 
     page.get_by_text("Qalibrate's texts (").press("Enter")
@@ -27,7 +28,7 @@ def test_translating_beside_the_preview(open_page, live, admin, add_study, datab
     progress.fill("{percent} fertig")
     expect(page.locator("#saving")).to_have_text("Saved")
     saved = drafts.working_copy(database, version).definition["translations"]["de"]
-    assert saved == {"Health": "Gesundheit", "{percent}% done": "{percent} fertig"}
+    assert saved == {"Health": "Wohlbefinden", "{percent}% done": "{percent} fertig"}
 
     page.get_by_role("radio", name="Missing").check()
     expect(page.get_by_label("Health", exact=True)).to_be_hidden()

@@ -1,4 +1,6 @@
 // Enhances the grid of dimensions and levels: pasting, saving while typing, and the new-study page.
+import { editedControls } from "../dom.js";
+
 const pasted = document.getElementById("pasted");
 
 // Word's plain text breaks a row at each paragraph within a cell, so its HTML is read instead.
@@ -39,7 +41,7 @@ function showFaults(faults) {
 
 function saveWhileTyping(form) {
   const status = document.querySelector("[data-status]");
-  let unsaved = false;
+  let unsaved = editedControls(form).some((control) => control !== pasted);
   let saving = null;
   let timer;
 
@@ -99,6 +101,7 @@ function saveWhileTyping(form) {
     save();
     event.preventDefault();
   });
+  save();
 }
 
 if (pasted.form.matches("[data-autosave]")) saveWhileTyping(pasted.form);

@@ -151,6 +151,7 @@ document.addEventListener("click", async (event) => {
 // A page restored from the browser's memory may show a copy that has since changed.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 
+settings.disabled = false;
 showStatus(queue);
 showPreview(address, queue.state);
 builder.querySelector(".row[aria-current]").scrollIntoView({ block: "nearest" });

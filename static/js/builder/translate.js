@@ -123,7 +123,11 @@ function watch(form) {
     save(form);
   });
   const earlier = kept(form);
-  if (earlier) {
+  // Words that were typed while this script was on its way are newer than those that the browser kept.
+  if (words.value !== words.defaultValue) {
+    keep(form);
+    save(form);
+  } else if (earlier) {
     [words.value, was.value] = [earlier.words, earlier.was];
     form.closest("details")?.setAttribute("open", "");
     save(form);
