@@ -1,14 +1,19 @@
-"""How well a latent set predicts which states people judge worse than dead."""
+"""How well states' latent values, or their sums of levels, predict which are judged worse than dead."""
 
 import numpy as np
 from scipy.special import expit, log_expit
 
 from app.errors import TooLittleData
+from app.health.instrument import Instrument
 from app.health.states import Floats
 from app.methods.anchoring import Verdicts
 from app.methods.likelihood import Evaluation, maximise
 from app.methods.prediction import HeldOut, Shares, held_out, person_folds, shares
-from app.methods.rank_checks import FOLDS
+from app.methods.rank_checks import FEWEST_PEOPLE, FOLDS
+from app.methods.ranks import Flags
+
+CLEAR_TREND = 2.33
+"""The z that random verdicts pass once in a hundred samples."""
 
 
 def worse_than_dead(values: Floats, tally: Floats) -> Floats:
@@ -46,3 +51,38 @@ def check_verdicts(verdicts: Verdicts, values: Floats, seed: int) -> tuple[Share
         except TooLittleData:
             return fitted, None
     return fitted, held_out(chances, chosen, tally.person)
+
+
+def severity_trend(verdicts: Verdicts, values: Floats) -> float:
+    """Cochran and Armitage's z: above 0 if states of lower (S,) values are judged worse than dead more often.
+
+    It needs no curve, so it holds under separation too. Where people are known, the variance is the larger of
+    the binomial and the clustered one, since the latter is 0 for people who all answer alike.
+    """
+    tally, shown, size = verdicts.tally, verdicts.shown, len(values)
+    if not 0 < verdicts.worse.sum() < shown.sum() or np.allclose(values, values[0]):
+        return 0.0
+    severity, worse = np.average(values, weights=shown) - values, verdicts.worse.sum() / shown.sum()
+    variance = worse * (1 - worse) * (shown @ severity**2)
+    if tally.person is not None and tally.said is not None and tally.people != 1:
+        scores = np.bincount(tally.person, severity[tally.said % size] * ((tally.said < size) - worse))
+        variance = max(variance, len(scores) * scores.var(ddof=1))
+    return float(verdicts.worse @ severity / np.sqrt(variance))
+
+
+def rare_levels(verdicts: Verdicts, instrument: Instrument) -> list[str]:
+    """The levels, the best included, that few people set against dead. In bare counts, few verdicts."""
+    tally = verdicts.tally
+
+    def people_shown(states: Flags) -> float:
+        if tally.person is None or tally.said is None:
+            return float(verdicts.shown[states].sum())
+        return int(np.count_nonzero(np.bincount(tally.person[np.tile(states, 2)[tally.said]])))
+
+    dimensions = zip(instrument.dimension_ids, instrument.level_counts, verdicts.states.T, strict=True)
+    return [
+        f"{name}{level}"
+        for name, count, levels in dimensions
+        for level in range(1, count + 1)
+        if people_shown(levels == level) < FEWEST_PEOPLE
+    ]

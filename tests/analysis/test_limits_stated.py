@@ -13,7 +13,7 @@ def printed(result, kind):
     return [block for section in result.summary for block in section.blocks if isinstance(block, kind)]
 
 
-def test_verdicts_on_dead_name_what_was_left_out_and_have_no_checks_of_fit():
+def test_verdicts_on_dead_name_what_was_left_out_and_say_when_they_cannot_be_checked():
     rows = [(1, 1, "55555", 2), (1, 1, "dead", 1), (1, 2, "44444", ""), (1, 2, "dead", "")]
     table = Table.of_rows("ranks", ("respondent", "task", "state", "rank"), rows)
     result = analyse("dead", {"data": table}, instrument="eq-5d-5l")

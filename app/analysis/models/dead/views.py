@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from app.analysis.models.dead.cautions import dead_warnings
+from app.analysis.models.dead.checks import check_json, check_section
 from app.analysis.models.dead.fit import DeadFit, fit_dead
 from app.analysis.report.carrying import POPULATION
 from app.analysis.report.result import Facts, Grid, Prose, Result, Section, fixed, provenance, share
@@ -12,10 +14,11 @@ from app.health.states import Floats
 from app.methods.anchoring import Verdicts
 from app.methods.ranks import Flags
 from app.model import Frozen
+from app.survey.context import Json
 from app.tables.table import Table
 
 _MOST_ROWS = 60
-_NO_CHECKS = "These answers are only counted. No model is fitted, so there are no checks of fit."
+_NO_CHECKS = "These are positions, not choices that a model could predict, so there are no checks of fit."
 
 
 def _yes_or_blank(flags: Flags) -> list[str]:
@@ -70,18 +73,23 @@ def _sections(fit: DeadFit) -> list[Section]:
     answers, left_out = fit.answers, left_out_facts(fit.excluded)
     if isinstance(answers, Verdicts):
         facts, grid = _verdict_facts(answers), verdict_grid(answers, answers.severe(None))
-        checks = Prose(f"{_NO_CHECKS} Anchoring a latent set on them checks how well it predicts them.")
-        return [Section("States worse than dead", [Facts(facts + left_out), grid, checks], tab="overview")]
+        counted = Section("States worse than dead", [Facts(facts + left_out), grid], tab="overview")
+        return [counted, check_section(answers, fit.checks)] if fit.checks else [counted]
     people, above = len(answers.stretch), int((answers.stretch > 1).sum())
     facts = [("People", f"{people:,}"), ("Put the worst state above dead", share(above, people))]
     return [Section("Position of dead", [Facts(facts + left_out), Prose(_NO_CHECKS)], tab="overview")]
 
 
+def _json(fit: DeadFit) -> Json:
+    data = provenance("dead", fit.options) | {"excluded": fit.excluded}
+    return data | check_json(fit.checks) if fit.checks else data
+
+
 VIEWS: Views[DeadFit] = Views(
     title=lambda fit: "Where dead lies",
-    json=lambda fit: provenance("dead", fit.options) | {"excluded": fit.excluded},
+    json=_json,
     sections=_sections,
-    warnings=lambda fit: fit.notes,
+    warnings=dead_warnings,
     assumptions=lambda fit: [POPULATION],
 )
 
