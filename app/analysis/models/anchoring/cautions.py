@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from app.analysis.models.anchoring.fit import AnchorFit
 from app.analysis.models.anchoring.latent import latent_error_warnings
+from app.analysis.models.dead.cautions import answer_warnings, trend_warnings
 from app.analysis.models.ranks import ranges
 from app.analysis.report.carrying import POPULATION
 from app.analysis.report.cautions import Topic, Weight
@@ -32,7 +33,10 @@ Report the range of values in place of intervals."""
 
 
 def anchor_warnings(fit: AnchorFit) -> list[str]:
-    return [*fit.notes, *_range_warnings(fit), *disorder_warnings(fit.value_set), *_interval_warnings(fit)]
+    warnings = [*fit.notes, *_range_warnings(fit), *answer_warnings(fit.answers)]
+    if fit.trend is not None:
+        warnings += trend_warnings(fit.trend, "States that are worse on the latent set")
+    return [*warnings, *disorder_warnings(fit.value_set), *_interval_warnings(fit)]
 
 
 def _range_warnings(fit: AnchorFit) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, cast
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -17,7 +17,7 @@ from app.methods.bootstrap import interval
 from app.methods.common_step import across_range, common_step_variants, rests_on_prior
 from app.methods.prediction import HeldOut, Shares
 from app.methods.ranks import Flags, Rankings
-from app.methods.verdict_checks import check_verdicts
+from app.methods.verdict_checks import check_verdicts, severity_trend
 from app.model import Frozen, Seed
 from app.tables.ranks import read_dead
 from app.tables.table import Table
@@ -74,6 +74,7 @@ class AnchorFit:
     respondents: int | None
     """None for counts, which do not say who answered."""
     excluded: dict[str, int]
+    answers: Verdicts | Positions
     verdicts: LatentVerdicts | None
     positions: Floats | None
     """Each person's latent value of dead, where the answers are positions and not verdicts."""
@@ -86,6 +87,8 @@ class AnchorFit:
     """(B, P) anchored sets over the range of the common step. None unless the set is from Drop-Down alone."""
     predictions: tuple[Shares, HeldOut | None] | None
     """Of the verdicts, by a logistic curve on latent value."""
+    trend: float | None
+    """The z of the verdicts' trend with latent value. None for positions."""
     reported: States | None
     notes: Sequence[str]
 
@@ -228,6 +231,7 @@ def fit_anchor(
         usable_resamples=usable_resamples,
         respondents=anchor.tally.people,
         excluded=excluded,
+        answers=verdicts or cast(Positions, answers),
         verdicts=judged,
         positions=answers.values(latent.coefficients) if isinstance(answers, Positions) else None,
         states_below_zero=Distribution.of(value_set).count_below(0),
@@ -239,6 +243,7 @@ def fit_anchor(
         unanchored=[name for name, at in dead_by_variant.items() if np.isnan(at)],
         across=_anchored_across(latent, anchor) if on_prior else None,
         predictions=check_verdicts(judged.verdicts, judged.values, options.seed) if judged else None,
+        trend=severity_trend(judged.verdicts, judged.values) if judged else None,
         reported=reported,
         notes=table.notes,
     )

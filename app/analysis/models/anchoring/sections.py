@@ -2,10 +2,10 @@
 
 from app.analysis.models.anchoring.charts import position_chart, verdict_chart
 from app.analysis.models.anchoring.fit import AnchorFit
+from app.analysis.models.dead.checks import curve_blocks
 from app.analysis.models.dead.views import verdict_grid
 from app.analysis.models.ranks import ranges
-from app.analysis.report.fit_checks import fit_check_blocks
-from app.analysis.report.result import Block, Facts, Grid, Prose, Section, between, fixed
+from app.analysis.report.result import Block, Facts, Grid, Section, between, fixed
 from app.analysis.report.value_set_views import coefficient_grid, state_sections, variants_grid
 from app.analysis.sample.size import left_out_facts
 
@@ -15,6 +15,10 @@ _TITLES = {
     "logistic": "Logistic fit",
     "search": "Search",
 }
+_CURVE = (
+    "Whatever the strategy, a logistic curve on latent value predicts whether a state is judged worse than "
+    "dead, which counts as the first side."
+)
 
 
 def anchor_sections(fit: AnchorFit) -> list[Section]:
@@ -27,19 +31,9 @@ def anchor_sections(fit: AnchorFit) -> list[Section]:
         sections.append(Section("Under other assumptions", [grid], printed=True, tab="models"))
     sections += [*state_sections(fit.value_set, fit.reported), _where_dead_lies(fit)]
     if fit.predictions:
-        sections.append(_checks(fit, fit_check_blocks(*fit.predictions)))
+        checks = curve_blocks(_CURVE, *fit.predictions, fit.respondents)
+        sections.append(Section("Checks of fit", checks, tab="models"))
     return sections
-
-
-def _checks(fit: AnchorFit, blocks: list[Block]) -> Section:
-    about = (
-        "Whatever the strategy, a logistic curve on latent value predicts whether a state is judged worse "
-        "than dead, which counts as the first side."
-    )
-    if fit.respondents is None:
-        about += " Counts do not say who answered, so nobody can be held out."
-        blocks = [block for block in blocks if not isinstance(block, Prose)]
-    return Section("Checks of fit", [Prose(about), *blocks], tab="models")
 
 
 def _facts(fit: AnchorFit) -> Facts:

@@ -44,6 +44,7 @@ def _json(fit: AnchorFit) -> Json:
     }
     if fit.verdicts:
         data["states_in_window"] = int(fit.verdicts.in_window.sum())
+        data["severity_trend"] = fit.trend
     if fit.predictions:
         data |= fit_check_json(*fit.predictions)
     if fit.across is not None:
