@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from app.analysis.report.drawing import MUTED
+from app.analysis.report.drawing import MUTED, is_narrow
 from app.analysis.report.result import Block, Chart, Grid, Section, fixed
 from app.health.states import sum_terms
 from app.health.value_set import Z_95, ValueSet
@@ -36,9 +36,12 @@ def precision_sections(value_set: ValueSet, people: int) -> list[Section]:
             axes.plot(people, margin / np.sqrt(people), "o", color=line.get_color())
         axes.axvline(people, color=MUTED, linewidth=0.8, linestyle=":")
         axes.set(xscale="log", xlabel="People", ylabel="Half-width of the 95% interval", ylim=(0, None))
-        axes.set_xticks(_SIZES, [f"{size:,}" for size in _SIZES])
+        axes.set_xticks(_SIZES, [f"{size:,}" for size in _SIZES], rotation=90 if is_narrow(figure) else 0)
         axes.minorticks_off()
-        axes.legend()
+        if is_narrow(figure):
+            figure.legend(loc="outside upper center")
+        else:
+            axes.legend()
 
     rows = [
         [

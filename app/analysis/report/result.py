@@ -68,6 +68,8 @@ class Chart:
     size: tuple[float, float] = (7.5, 4.2)  # inches
     stamp: str = ""
     """A warning that is drawn into the picture."""
+    narrow_height: float | None = None
+    """In inches, for a chart that stacks its panels when it is drawn narrow."""
 
 
 Block = Grid | Facts | Prose | Chart

@@ -1,12 +1,13 @@
 """Descriptive tables and charts of answers on a scale. Missing answers are NaN."""
 
 import math
+import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from app.analysis.report.drawing import ACCENT, INK
+from app.analysis.report.drawing import ACCENT, INK, is_narrow
 from app.analysis.report.result import Chart, Grid, fixed
 from app.health.states import Floats
 
@@ -32,23 +33,32 @@ def summary_grid(
 
 def histograms(name: str, title: str, series: Mapping[str, Floats], unit: str) -> Chart:
     """One panel for each series of points from 0 to 100."""
-    columns = len(series) if len(series) <= 5 else 4
-    lines = math.ceil(len(series) / columns)
+    wide_columns = len(series) if len(series) <= 5 else 4
+    narrow_columns = min(len(series), 2)
+
+    def lines(columns: int) -> int:
+        return math.ceil(len(series) / columns)
 
     def draw(figure: "Figure") -> None:
-        panels = figure.subplots(lines, columns, sharey=True, squeeze=False).ravel()
+        columns = narrow_columns if is_narrow(figure) else wide_columns
+        panels = figure.subplots(lines(columns), columns, sharey=True, squeeze=False).ravel()
         for axes, (label, values) in zip(panels, series.items(), strict=False):
             given = known(values)
             # People favour round numbers, so the bars are centred on them.
             axes.hist(given, np.arange(-5, 106, 10), color=ACCENT, alpha=0.75, rwidth=0.9)
             if len(given):
                 axes.axvline(given.mean(), color=INK, linestyle="--", linewidth=1)
-            axes.set_title(label if len(label) * columns < 90 else f"{label[: 88 // columns]}…", fontsize=9)
-            axes.set_xticks(range(0, 101, 50 if columns > 3 else 25))
+            if is_narrow(figure):
+                heading = textwrap.fill(label, 36 // columns, max_lines=2, placeholder="…")
+            else:
+                heading = label if len(label) * columns < 90 else f"{label[: 88 // columns]}…"
+            axes.set_title(heading, fontsize=9)
+            axes.set_xticks(range(0, 101, 50 if columns > 3 or is_narrow(figure) else 25))
             axes.locator_params(axis="y", integer=True, nbins=5)
         for axes in panels[len(series) :]:
             axes.remove()
         figure.supxlabel(unit, fontsize=9.5)
         figure.supylabel("People", fontsize=9.5)
 
-    return Chart(name, title, "A dashed line marks the mean.", draw, (7.5, 0.8 + 1.7 * lines))
+    size, narrow_height = (7.5, 0.8 + 1.7 * lines(wide_columns)), 0.5 + 1.5 * lines(narrow_columns)
+    return Chart(name, title, "A dashed line marks the mean.", draw, size, narrow_height=narrow_height)

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.analysis.report.carrying import carrying
 from app.analysis.report.cautions import Topic, Weight
-from app.analysis.report.drawing import COLOURS, INK
+from app.analysis.report.drawing import COLOURS, INK, is_narrow
 from app.analysis.report.result import (
     Chart,
     Download,
@@ -114,16 +114,15 @@ def decrement_chart(sets: Sequence[ValueSet], name: str = "decrements", unit: st
             axes.plot(x, value_set.coefficients, marker, color=colour, markersize=4.5, label=value_set.name)
         axes.axhline(0, color=INK, linewidth=0.8)
         axes.set_xticks(places, [parameter[-1] for parameter in instrument.parameters])
-        below = axes.secondary_xaxis(-0.08)
+        below = axes.secondary_xaxis(0)
         below.set_xticks(places[ends - 1] - (counts - 1) / 2, instrument.dimension_ids)
-        below.tick_params(length=0)
+        below.tick_params(length=0, pad=22)
         below.spines["bottom"].set_visible(False)
         axes.set_ylabel(unit)
         if len(sets) > 1:
-            figure.legend(
-                loc="outside upper center",
-                ncols=min(len(sets), 4) if max(len(s.name) for s in sets) < 25 else 1,
-            )
+            most_columns, longest = (2, 15) if is_narrow(figure) else (4, 25)
+            columns = min(len(sets), most_columns) if max(len(s.name) for s in sets) < longest else 1
+            figure.legend(loc="outside upper center", ncols=columns)
 
     caption = "Each level's distance from level 1, by dimension. Bars are 95% intervals, where there are any."
     if further := [one.name for one in sets if not one.additive]:
@@ -147,12 +146,16 @@ def curves_chart(group: ValueSet, personal: Floats, title: str = "Personal and g
         axes.plot(values.T, linewidth=0.6, alpha=0.9 if len(shown) == 1 else 0.35)
         axes.axhline(0, color=INK, linewidth=0.8, linestyle="--")
         axes.plot(group.values(states), color=INK, linewidth=2.5, label="Group")
-        axes.set_xticks(
-            range(len(states)), [state_code(state) for state in states], rotation=90, fontsize=6.5
-        )
+        if is_narrow(figure):
+            named, size = np.unique(np.linspace(0, len(states) - 1, 8).round().astype(int)), 9.0
+        else:
+            named, size = np.arange(len(states)), 6.5
+        axes.set_xticks(named, [state_code(state) for state in states[named]], rotation=90, fontsize=size)
         lowest = max(values.min(initial=0), min(-2, group.worst))
         axes.set(ylim=(min(lowest, group.worst, 0) - 0.05, 1.05), xlim=(-0.5, len(states) - 0.5))
         axes.set(ylabel="Value (1 full health, 0 dead)", xlabel="States, from the group's best to its worst")
+        if is_narrow(figure):
+            axes.set_xlabel("States, the group's best first")
         axes.legend(loc="lower left")
 
     who = f"{len(shown)} of the {len(personal):,} people" if len(shown) < len(personal) else "each person"
@@ -181,7 +184,9 @@ def density_chart(sets: Sequence[ValueSet], reported: States | None = None) -> C
         axes.axvline(0, color=INK, linewidth=0.8, linestyle="--")
         axes.set(xlabel="Value (1 full health, 0 dead)", ylabel="Per cent of states")
         if len(sets) > 1 or reported is not None:
-            figure.legend(loc="outside upper center", ncols=2 if len(sets) == 1 else 1)
+            figure.legend(
+                loc="outside upper center", ncols=2 if len(sets) == 1 and not is_narrow(figure) else 1
+            )
 
     count = sets[0].instrument.state_count
     return Chart(
