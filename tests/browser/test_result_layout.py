@@ -1,7 +1,9 @@
-"""Where things stand on a page of results, for simulated people in two arms."""
+"""Where things stand on a page of results, for simulated people. The triplet demo has two arms."""
 
 import pytest
+from playwright.sync_api import expect
 
+from app.analysis.report.drawing import NARROW, STYLE
 from app.fieldwork.demos import install_demos
 from tests.support.browser import DESKTOP, PHONE, assert_accessible
 from tests.support.staff import sign_in
@@ -9,12 +11,11 @@ from tests.support.staff import sign_in
 
 @pytest.fixture
 def results(open_page, live, admin, database):
-    install_demos(database, ["triplet-demo"])
-
-    def opened(device):
+    def opened(device, slug="triplet-demo"):
+        install_demos(database, [slug])
         page = open_page(device)
         sign_in(page, live)
-        page.goto(f"{live}/studies/triplet-demo?people=simulated")
+        page.goto(f"{live}/studies/{slug}?people=simulated")
         return page
 
     return opened
@@ -38,3 +39,55 @@ def test_the_set_starts_on_a_laptops_first_screen_below_its_heavy_warnings(resul
     assert len(warnings) >= 3 and all(one["y"] < row["y"] for one in warnings)
     assert row["y"] + row["height"] <= DESKTOP["viewport"]["height"]
     assert_accessible(page)
+
+
+def top(locator):
+    return locator.first.bounding_box()["y"]
+
+
+def bottom(locator):
+    box = locator.last.bounding_box()
+    return box["y"] + box["height"]
+
+
+def test_a_set_without_heavy_warnings_starts_on_a_phones_first_screen(results):
+    page = results(PHONE, "opuf-demo")
+    expect(page.get_by_text("Simulated people.")).to_be_in_viewport(ratio=1)
+    expect(page.get_by_text("People used")).to_be_in_viewport(ratio=1)
+    assert bottom(page.locator(".opening tbody tr").first) <= PHONE["viewport"]["height"]
+    assert_accessible(page)
+
+
+def test_a_phone_shows_heavy_warnings_whole_and_first_and_counts_the_others_above_the_set(results):
+    page = results(PHONE)
+    heavy, lighter = page.locator("main > .notice.misleading"), page.locator("#further-warnings .notice")
+    assert heavy.count() == 3 and top(heavy.last) < PHONE["viewport"]["height"]
+    assert heavy.evaluate_all("all => all.every(one => one.scrollHeight <= one.clientHeight)")
+    link = page.get_by_role("link", name=f"{lighter.count()} more warning")
+    parts = (heavy, link, page.locator("#section-1"), page.locator(".who"), lighter, page.locator("#picture"))
+    tops = [top(part) for part in parts]
+    assert tops == sorted(tops)
+    link.click()
+    expect(lighter.first).to_be_in_viewport()
+    assert_accessible(page)
+
+
+@pytest.mark.parametrize("device", [PHONE, DESKTOP], ids=["phone", "laptop"])
+def test_the_opening_picture_fits_and_its_text_is_legible(results, device):
+    picture = results(device, "opuf-demo").locator("#picture img")
+    picture.scroll_into_view_if_needed()
+    picture.evaluate("image => (image.loading = 'eager') && image.decode()")
+    assert ".narrow?" in picture.evaluate("image => image.currentSrc")
+    assert picture.evaluate("image => image.width <= image.closest('.scroll').clientWidth")
+    pixels_to_a_point = picture.bounding_box()["width"] / NARROW / 72
+    assert STYLE["font.size"] * pixels_to_a_point >= 11.5
+
+
+def test_a_phone_folds_the_main_links_into_a_menu(open_page, live, admin):
+    for device in (DESKTOP, PHONE):
+        sign_in(page := open_page(device), live)
+        expect(page.get_by_role("link", name="Own data")).to_be_visible(visible=device is DESKTOP)
+    page.get_by_text("Menu", exact=True).click()
+    assert_accessible(page)
+    page.get_by_role("link", name="Own data").click()
+    expect(page.get_by_role("heading", name="Your own data")).to_be_visible()
