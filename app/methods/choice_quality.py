@@ -72,6 +72,10 @@ class _Ladder:
         noise[levels] = 0.85 * noise[levels] + 0.5 * rng.standard_normal(_DRAWS // 2)
         return cls(advantage, parts @ np.hstack([noise, -noise]))
 
+    def summed(self, counts: Any) -> Self:
+        """With a row for each person, from the sparse (people, C) counts of their comparisons."""
+        return type(self)(counts @ self.advantage, counts @ self.shifts)
+
     def rungs(self) -> Iterator[Floats]:
         """The (C, draws) advantages of each rung's people. All at once would take hundreds of megabytes."""
         for scale, spread in product(_SCALES, _SPREADS):
@@ -92,11 +96,12 @@ def _likelihoods(
             (values.astype(float), (person, comparison)), (person.max() + 1, len(ladder.advantage))
         )
 
-    asked, won = counts(np.ones_like(person)), [counts(pattern) for pattern in patterns]
+    asked = counts(np.ones_like(person))
+    # Advantages are linear in a rung's scale and spread, so each person's are summed once for all rungs.
+    won = [ladder.summed(counts(pattern)).rungs() for pattern in patterns]
     rungs = []
-    for advantage in ladder.rungs():
-        lost = asked @ softplus(advantage)
-        each = np.array([first @ advantage - lost for first in won])  # (patterns, people, draws)
+    for advantage, *gained in zip(ladder.rungs(), *won, strict=True):
+        each = np.array(gained) - asked @ softplus(advantage)  # (patterns, people, draws)
         top = each.max(axis=2)
         rungs.append(top + np.log(np.exp(each - top[..., None]).mean(axis=2)))
     return np.stack(rungs, axis=2)
