@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
@@ -28,6 +29,8 @@ from app.survey.earlier_wordings import translation_of
 from app.survey.forms import CountedMessage, Message
 from app.survey.languages import direction, own_name
 from app.survey.wording import counted, shipped_defaults
+from app.web import jinja
+from app.web.compiled_templates import CompiledTemplates
 from app.web.jinja import QuickEnvironment, as_html
 
 # No raw HTML, and no images, which would make a participant's browser contact a third party.
@@ -116,6 +119,7 @@ def static_version() -> str:
 
 environment = QuickEnvironment(
     loader=FileSystemLoader(TEMPLATES),
+    bytecode_cache=CompiledTemplates(Path(__file__), Path(jinja.__file__)),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,
