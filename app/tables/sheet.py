@@ -111,7 +111,7 @@ def _variable(table: Table, name: str) -> Variable:
     return about
 
 
-def _typed(cells: list[str], about: Variable) -> Iterable[object]:
+def _typed(cells: Sequence[str], about: Variable) -> Iterable[object]:
     different = set(cells) - {""}
     # A longer number in a text file may be an id, whose digits a double would lose.
     longest = math.inf if about.kind == "number" else 15

@@ -9,7 +9,7 @@ from datetime import date, datetime, time
 from functools import cache, cached_property, partial
 from itertools import chain, count, islice
 from operator import itemgetter
-from typing import Any, Literal, NamedTuple, Self, TypeVar
+from typing import Any, Literal, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ from app.health.instrument import Instrument, State
 from app.health.states import Floats, States
 from app.model import Frozen
 from app.shortening import first_few
+from app.tables.coded_cells import CodedCells
 from app.tables.numbers import decimal_marks, is_missing, parse_number
 
 T = TypeVar("T")
@@ -54,6 +55,23 @@ class Texts(dict[object, str]):
 
     def __missing__(self, value: object) -> str:
         return self.setdefault(value, cell_text(value))
+
+
+class CellCoder(dict[object, int]):
+    """Builds a coded column from typed values that come in batches. Each different value is written once."""
+
+    def __init__(self) -> None:
+        self._texts: dict[str, int] = {}
+        self._batches = [np.empty(0, np.int32)]
+
+    def __missing__(self, value: object) -> int:
+        return self.setdefault(value, self._texts.setdefault(cell_text(value), len(self._texts)))
+
+    def extend(self, values: Iterable[object]) -> None:
+        self._batches.append(np.fromiter(map(self.__getitem__, values), np.int32))
+
+    def cells(self) -> CodedCells:
+        return CodedCells(list(self._texts), np.concatenate(self._batches))
 
 
 class TableError(InputError):
@@ -99,7 +117,8 @@ class Variable:
 @dataclass(frozen=True, eq=False)
 class Table:
     name: str
-    columns: dict[str, list[str]]
+    columns: Mapping[str, Sequence[str]]
+    """A dictionary of lists. A study's own tables, which can be very long, have `CodedCells` instead."""
     lines: Sequence[int]
     """Each row's number in the file, as a spreadsheet would show it."""
     decimal_mark: str | None = None
@@ -130,7 +149,7 @@ class Table:
         return cls.of_cells(name, header, columns)
 
     @classmethod
-    def of_cells(cls, name: str, header: Sequence[str], columns: Sequence[list[str]]) -> Self:
+    def of_cells(cls, name: str, header: Sequence[str], columns: Sequence[Sequence[str]]) -> Self:
         """From columns of text as `cell_text` writes it."""
         return cls(name, dict(zip(header, columns, strict=True)), range(2, len(columns[0]) + 2), ".")
 
@@ -157,6 +176,10 @@ class Table:
             raise self.error(f"there is no column {', '.join(missing)}; the columns are {found}")
 
     def cells(self, name: str) -> list[str]:
+        cells = self._column(name)
+        return cells.listed() if isinstance(cells, CodedCells) else cast(list[str], cells)
+
+    def _column(self, name: str) -> Sequence[str]:
         self.require(name)
         return self.columns[str(self.find(name))]
 
@@ -189,10 +212,16 @@ class Table:
 
     def distinct(self, name: str) -> tuple[list[str], Indices]:
         """The column's different cells in order of appearance, and each row's place among them."""
-        cells = self.cells(name)
+        cells = self._column(name)
+        if isinstance(cells, CodedCells):
+            return cells.distinct()
         places: dict[str, int] = defaultdict(count().__next__)
         rows = np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
         return list(places), rows
+
+    def coded(self, name: str) -> CodedCells:
+        cells = self._column(name)
+        return cells if isinstance(cells, CodedCells) else CodedCells(*self.distinct(name))
 
     def convert(self, name: str, parse: Callable[[str], T]) -> tuple[list[T], Indices]:
         """Parses each different cell once. A ValueError is reported at the cell's first row."""
@@ -279,11 +308,15 @@ class Table:
             raise self.error(f"this {what} is also in row {earlier}", repeats[0], column)
 
     def select(self, keep: NDArray[np.bool_]) -> Self:
-        return self if keep.all() else self.take(np.flatnonzero(keep).tolist())
+        return self if keep.all() else self.take(np.flatnonzero(keep))
 
-    def take(self, rows: list[int]) -> Self:
-        pick = picker(rows)
-        columns = {name: pick(cells) for name, cells in self.columns.items()}
+    def take(self, rows: Sequence[int] | Indices) -> Self:
+        places = np.asarray(rows, dtype=np.intp)
+        pick = _picker(places.tolist())
+        columns = {
+            name: cells.take(places) if isinstance(cells, CodedCells) else pick(cells)
+            for name, cells in self.columns.items()
+        }
         # The whole file may settle a decimal mark that these rows alone do not.
         return replace(self, columns=columns, lines=pick(self.lines), origin=self.origin or self)
 
@@ -328,7 +361,7 @@ class Table:
         return replace(self, **dict(conventions))
 
 
-def picker(rows: Sequence[int]) -> Callable[[Sequence[Any]], list[Any]]:
+def _picker(rows: Sequence[int]) -> Callable[[Sequence[Any]], list[Any]]:
     """A function that gives these rows of a column, twice as quickly as a loop does."""
     if len(rows) < 2:  # for which `itemgetter` gives no tuple
         return lambda cells: [cells[row] for row in rows]

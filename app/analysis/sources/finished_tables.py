@@ -2,10 +2,12 @@
 
 import threading
 from collections.abc import Callable, Collection
+from dataclasses import replace
+from operator import add
 
 import numpy as np
 
-from app.tables.table import Table, picker
+from app.tables.table import Table
 
 
 class FinishedTables:
@@ -32,6 +34,7 @@ class FinishedTables:
 def _merged(old: Table | None, new: Table) -> Table:
     if not old:
         return new
-    columns = {column: cells + new.columns[column] for column, cells in old.columns.items()}
-    in_order = picker(np.argsort(np.array(columns["respondent"], dtype=int), kind="stable").tolist())
-    return Table.of_cells(new.name, list(columns), list(map(in_order, columns.values())))
+    columns = [add(cells, new.columns[column]) for column, cells in old.columns.items()]
+    both = Table.of_cells(new.name, list(old.columns), columns)
+    in_order = both.take(np.argsort(both.numbers("respondent"), kind="stable"))
+    return replace(in_order, lines=both.lines, origin=None)

@@ -104,7 +104,7 @@ def _wave(data: StudyData, first_numbers: Mapping[str, str]) -> Wave:
     def renumbered(table: Table) -> Table:
         numbers = [first_numbers[number] for number in table.cells("respondent")]
         order = sorted(range(len(numbers)), key=lambda row: int(numbers[row]))
-        columns = table.columns | {"respondent": numbers}
+        columns = {**table.columns, "respondent": numbers}
         ordered = {name: [cells[row] for row in order] for name, cells in columns.items()}
         return replace(table, columns=ordered, origin=None)
 

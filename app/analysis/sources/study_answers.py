@@ -27,7 +27,7 @@ from app.survey.sides import free_name
 from app.survey.study import FIRST_WAVE
 from app.survey.task import Column
 from app.tables.sheet import Sheet
-from app.tables.table import Table, Texts
+from app.tables.table import CellCoder, Table, Texts
 
 Ids = Collection[int] | None
 
@@ -114,7 +114,8 @@ class StudyAnswers:
             cells = zip(people.cells("version"), people.cells(NOT_SHOWN.name), strict=True)
             return np.array([asked(int(number), not_shown) for number, not_shown in cells], dtype=bool)
         asking = set(map(str, self.history.asking(types)))
-        return np.array([number in asking for number in people.cells("version")], dtype=bool)
+        verdicts, places = people.convert("version", asking.__contains__)
+        return np.array(verdicts, dtype=bool)[places]
 
     def wide(self, ids: Ids, statuses: tuple[Status, ...] = FINISHED, *, private: bool) -> Sheet:
         labels = {column.name: column.label for column in self.columns if private or not column.private}
@@ -225,17 +226,17 @@ class StudyAnswers:
             # Only these methods' models can allow for the side of the screen.
             if method.name in headers and method.name not in ("pairs", "triplets"):
                 headers[method.name] = list(self._task_columns(method))
-        cells: dict[str, list[list[str]]] = {name: [[] for _ in header] for name, header in headers.items()}
-        text = Texts().__getitem__
+        coders = {name: [CellCoder() for _ in header] for name, header in headers.items()}
         for batch in self._derivation.batches(sorted(ids), "person", "tasks"):
-            for column, values in zip(cells[PEOPLE], zip(*batch.person, strict=True), strict=False):
-                column += map(text, values)
+            for coder, values in zip(coders[PEOPLE], zip(*batch.person, strict=True), strict=False):
+                coder.extend(values)
             for name in self._task_headers:
                 by_column = zip(*(tasks[name] for tasks in batch.tasks if name in tasks), strict=True)
-                for column, by_person in zip(cells[name], by_column, strict=False):
-                    column += map(text, chain.from_iterable(by_person))
+                for coder, by_person in zip(coders[name], by_column, strict=False):
+                    coder.extend(chain.from_iterable(by_person))
         return {
-            name: Table.of_cells(self.study.slug, headers[name], columns) for name, columns in cells.items()
+            name: Table.of_cells(self.study.slug, header, [coder.cells() for coder in coders[name]])
+            for name, header in headers.items()
         }
 
     def _record(self, participant: Participant, version: Version, context: Context) -> Json:

@@ -27,7 +27,7 @@ from app.health.instrument import Instrument
 from app.survey.tasks.own_health import OwnHealth
 from app.tables.documents import write_document
 from app.tables.sheet import Sheet
-from app.tables.table import Table, picker
+from app.tables.table import Table
 
 NEVER_ASKED = Topic("never-asked", Weight.NOTE)
 """Some people were not given this method's steps, for example because of their arm or a condition. The result
@@ -125,9 +125,9 @@ class StudyData(StudyAnswers, Dataset):
         cells, places = every.distinct("respondent")
         owner = np.array([row_of.get(cell, -1) for cell in cells], dtype=np.intp)[places]  # (tasks,)
         tasks = every.select(owner >= 0)
-        of_owners = picker(owner[owner >= 0].tolist())
-        about = {name: of_owners(people.cells(name)) for name in self._person_columns}
-        return replace(tasks, columns=tasks.columns | about, origin=None)
+        owner = owner[owner >= 0]
+        about = {name: people.coded(name).take(owner) for name in self._person_columns}
+        return replace(tasks, columns={**tasks.columns, **about}, origin=None)
 
     def _version_notes(self, method: Method, kept: Table) -> list[str]:
         seen = set(map(int, kept.distinct("version")[0]))

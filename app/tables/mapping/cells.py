@@ -1,7 +1,7 @@
 """Changes to a column's cells, which keep the file's own cells for giving them back."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cache, partial
 from typing import Any, Self
@@ -9,7 +9,7 @@ from typing import Any, Self
 from app.tables.mapping.model import FileMapping
 from app.tables.mapping.reading import Reading
 from app.tables.numbers import is_missing, parse_number
-from app.tables.table import Table, cell_text
+from app.tables.table import Indices, Table, cell_text
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -17,7 +17,7 @@ class _Recoded(Table):
     given: Table
     """The same rows before any cell was changed."""
 
-    def take(self, rows: list[int]) -> Self:
+    def take(self, rows: Sequence[int] | Indices) -> Self:
         return replace(super().take(rows), given=self.given.take(rows))
 
 
@@ -91,7 +91,7 @@ def rewritten(reading: Reading, name: str, changes: Mapping[str, str]) -> Readin
     cells = table.cells(name)
     values: dict[str, Any] = {field.name: getattr(table, field.name) for field in fields(Table)}
     values |= {
-        "columns": table.columns | {column: list(map(changes.get, cells, cells))},
+        "columns": {**table.columns, column: list(map(changes.get, cells, cells))},
         "labels": {other: codes for other, codes in table.labels.items() if other != column},
     }
     return reading.with_table(_Recoded(**values, given=own_cells(table)))

@@ -102,7 +102,7 @@ def counted_as_mapped(reading: Reading) -> Reading:
     states = {
         name: [cell.translate(lowered) for cell in table.cells(name)] for name in ("state_a", "state_b")
     }
-    return reading.with_table(replace(table, columns=table.columns | states))
+    return reading.with_table(replace(table, columns={**table.columns, **states}))
 
 
 def weights_note(reading: Reading) -> str:

@@ -126,6 +126,6 @@ def from_tidy(reading: Reading) -> Reading:
         columns[variables[variable[row]]][person[row]] = number or text
     used = [str(table.find(name)) for name in _TIDY[1:]]
     wide = gathered(table, row_groups(table, ["respondent"]), used)[0]
-    return reading.with_table(rebuilt(table, wide.columns | columns, wide.lines)).settled(
+    return reading.with_table(rebuilt(table, {**wide.columns, **columns}, wide.lines)).settled(
         FileMapping(), f"The file has a row for each value, which makes {len(people):,} people."
     )

@@ -63,7 +63,7 @@ def from_paired_columns(reading: Reading, instrument: Instrument) -> Reading:
         for name in duration_names(side):
             if side[name] not in (*reading.mapping.columns.values(), *reading.mapping.ignore):
                 new = f"{'years' if bare(name) == 'year' else name}_{letter}"
-                columns[new], spelled[new] = table.columns[side[name]], side[name]
+                columns[new], spelled[new] = table.cells(side[name]), side[name]
             used.append(side[name])
         others += [
             side[name] for name in side if side[name] not in used and all(name in one for one in sides)

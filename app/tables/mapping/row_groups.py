@@ -73,7 +73,7 @@ def gathered(table: Table, groups: Sequence[Sequence[int]], used: Iterable[str])
     return rebuilt(table, columns, [table.lines[rows[0]] for rows in groups]), differing
 
 
-def rebuilt(table: Table, columns: dict[str, list[str]], lines: Sequence[int]) -> Table:
+def rebuilt(table: Table, columns: Mapping[str, Sequence[str]], lines: Sequence[int]) -> Table:
     """Other columns and rows, whose numbers are read as the whole file's are."""
     labels = {name: codes for name, codes in table.labels.items() if name in columns}
     mark = table.conventions.likely_mark

@@ -47,7 +47,7 @@ def with_state_codes(reading: Reading) -> Reading:
     levels = [np.array(found)[at] for found, at in (table.convert(one, digit) for one in columns.values())]
     codes = ["".join(row) if all(row) else "" for row in zip(*levels, strict=True)]
     table = table.renamed({"state": ""})
-    joined = reading.with_table(replace(table, columns=table.columns | {"state": codes}))
+    joined = reading.with_table(replace(table, columns={**table.columns, "state": codes}))
     return cells.noted(joined, f"The states were read from {cells.own_names(table, columns.values())}.")
 
 
