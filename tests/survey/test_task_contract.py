@@ -26,6 +26,10 @@ STUDIES = {name: from_template(name) for name in template_names()} | {
 each_study = pytest.mark.parametrize("study", STUDIES.values(), ids=STUDIES)
 
 
+def recorded(step, context):
+    return [value for row in (step.record(context), *step.rows(context)) for value in row.values()]
+
+
 def test_every_task_type_is_under_contract():
     assert {step.type for study in STUDIES.values() for step in study.steps} == set(TASK_TYPES)
 
@@ -70,3 +74,5 @@ def test_each_page_keeps_the_contract(study, add_study, client, database):
 
     assert participant.visit.participant.status == "complete"
     assert bar == sorted(bar) and bar[0] == 0 and bar[-1] < 100
+    cells = [value for step in study.steps for value in recorded(step, participant.visit.context)]
+    assert not any(isinstance(cell, bool) for cell in cells), "tables hold 0 and 1, not False and True"
