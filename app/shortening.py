@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 
-def first_few(names: Iterable[str], most: int) -> str:
+def first_few(names: Iterable[str], most: int, separator: str = ", ") -> str:
     """Such as `a, b and 3 more`."""
     every = list(names)
-    named = ", ".join(every[:most])
+    named = separator.join(every[:most])
     return f"{named} and {len(every) - most:,} more" if len(every) > most else named
 
 

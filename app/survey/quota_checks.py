@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import combinations, groupby, islice, pairwise, product
 
+from app.shortening import first_few
 from app.survey.numbers import in_digits
 from app.survey.questions import DECLINED, FreeText, Likert, Multiple, Number, Question, Reply
 from app.survey.quotas import Cell, Quota, fits, span_of
@@ -139,8 +140,7 @@ def _from_to(first: str, last: str) -> str:
 
 
 def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return "; ".join(names[:_MOST_NAMED]) + more
+    return first_few(names, _MOST_NAMED, "; ")  # a cell's name has commas in it
 
 
 def _axes(study: Study, quota: Quota) -> list[Axis]:
