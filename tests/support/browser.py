@@ -2,17 +2,23 @@
 
 import os
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Error as PlaywrightError
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.waiting import PATIENCE_SECONDS, wait_until
 
 PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True}
 DESKTOP = {"viewport": {"width": 1366, "height": 768}}
 
 _WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 _axe = Axe()
+
+expect.set_options(timeout=1000 * PATIENCE_SECONDS)
 
 
 @pytest.fixture(scope="session")
@@ -33,8 +39,8 @@ def open_page(chromium):
 
     def open_page(device=DESKTOP, **options):
         contexts.append(chromium.new_context(**device, reduced_motion="reduce", **options))
+        contexts[-1].set_default_timeout(1000 * PATIENCE_SECONDS)
         page = contexts[-1].new_page()
-        page.set_default_timeout(20_000)
         page.on("pageerror", lambda error: errors.append(str(error)))
         page.on("console", lambda line: "Content Security Policy" in line.text and errors.append(line.text))
         return page
@@ -45,8 +51,21 @@ def open_page(chromium):
     assert errors == []
 
 
+def wait_beside(page, condition):
+    """Playwright calls routes and listeners only while it is the one that waits."""
+    wait_until(condition, lambda seconds: page.wait_for_timeout(1000 * seconds))
+
+
+def catch_up(page):
+    """Chromium confirms a touch before the page has heard of it. Two frames on, the page shows its effect."""
+    with suppress(PlaywrightError):  # the touch has led to another document
+        page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
 def assert_accessible(page):
-    """No WCAG 2.2 AA violation, and no sideways scrolling."""
+    """No WCAG 2.2 AA violation, and no sideways scrolling, once the page has stopped changing."""
+    page.wait_for_load_state()
+    expect(page.locator("#survey:not(.ready), #builder[aria-busy=true]")).to_have_count(0)
     # Whatever is half scrolled under the action bar would count as a small target.
     position = page.evaluate("scrollY")
     page.evaluate("document.querySelector('.has-more') && scrollTo(0, document.body.scrollHeight)")

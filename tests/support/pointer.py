@@ -12,6 +12,7 @@ from app.survey.forms import Form
 from app.survey.person import draw_person
 from tests.support.engines import INTERRUPTIONS
 from tests.support.hands import sender_of
+from tests.support.waiting import PATIENCE_SECONDS
 
 # A click this near the last one, and this soon, may be taken for half of a double click.
 _SAME_SPOT_PX, _DOUBLE_CLICK_SECONDS = 64, 0.85
@@ -52,7 +53,7 @@ class Pointer:
         self.engine, self.last = engine, ((0, 0), -math.inf)
 
     def wait_for(self, function, *arguments):
-        deadline, found = time.monotonic() + 30, None
+        deadline, found = time.monotonic() + PATIENCE_SECONDS, None
         while time.monotonic() < deadline:
             try:
                 if found := self.engine.evaluate(function, *arguments):
