@@ -107,7 +107,7 @@ def test_an_admin_fields_a_study_and_a_researcher_gets_the_data(open_page, live,
     hands.check = lambda moment: None  # the survey's own tests run axe
     hands.run(answer, until="beliefs_and_experience")
     hands.fill_in(answer(hands.name))
-    phone.locator(".continue").tap()
+    hands.press(phone.locator(".continue"))
     phone.wait_for_url(f"{outside}/done?id=P-1")
 
     for tab in ("Fieldwork", "Participants", "Account", "Team"):

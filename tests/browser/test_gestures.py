@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from app.survey.tasks import TASK_TYPES
-from tests.support.browser import DESKTOP, PHONE
+from tests.support.browser import DESKTOP, PHONE, catch_up, wait_beside
 from tests.support.fingers import Finger
 from tests.support.hands import Keyboard, NoScript, Touch
 from tests.support.participant import Participant
@@ -20,6 +20,10 @@ NEAR_A_HANDLE = """([x, y]) => [...document.querySelectorAll('.handle, .grip')].
     const box = handle.getBoundingClientRect();
     return box.width && x > box.left - 3 && x < box.right + 3 && y > box.top - 3 && y < box.bottom + 3;
 })"""
+SHEET = """() => {
+    const {animationDelay, visibility} = getComputedStyle(document.querySelector('main'), '::before');
+    return {animationDelay, visibility};
+}"""
 
 
 @pytest.fixture
@@ -68,6 +72,7 @@ def test_swipes_change_nothing_and_a_double_tap_sends_one_answer(study, name, vi
     finger.double_tap(*hands.centre(page.locator(SEND)), GAPS[EVERY_PAGE.index((study, name)) % 4])
     page.wait_for_selector(f'#survey.ready form:not([action$="/{name}"])')
     page.wait_for_timeout(100)
+    catch_up(page)
     assert len(posts) == 1
     expect(page.locator(":checked:not(option), .handle:visible, .notice.error:visible")).to_have_count(0)
 
@@ -85,6 +90,7 @@ def test_a_double_tap_acts_once_within_a_page(gap, visit):
         hands = visit(study, name)[1]
         Finger(hands.page).double_tap(*hands.centre(hands.page.locator(target)), gap)
         hands.page.wait_for_timeout(100)
+        catch_up(hands.page)
         assert sum(bool(value) for _, value in filled_in(hands.page)) == 1, name
 
 
@@ -104,9 +110,19 @@ def test_a_double_tap_does_not_skip_a_page_that_needs_no_answer(
     person = Participant(client, database, "test").play(until="first")
     page = open_page(PHONE, java_script_enabled=script)
     page.goto(live + address_of(person))
-    page.wait_for_timeout(900)
+    finger, gap = Finger(page), 0.45
+    if script:
+        page.wait_for_selector("#survey.ready")
+    else:
+        # The sheet that catches the second tap goes by the clock, not by the tap's own time. So it must
+        # outlast the gap, and the next page's is stopped, however late a busy machine delivers the tap.
+        assert float(page.evaluate(SHEET)["animationDelay"].removesuffix("s")) > gap
+        wait_beside(page, lambda: page.evaluate(SHEET)["visibility"] == "hidden")
+        finger.session.send("Animation.enable")
+        finger.session.send("Animation.setPlaybackRate", {"playbackRate": 0})
     box = page.locator(".continue").bounding_box()
-    Finger(page).double_tap(box["x"] + 50, box["y"] + 20, 0.45)
+    finger.double_tap(box["x"] + 50, box["y"] + 20, gap)
+    wait_beside(page, lambda: person.visit.context.answer("first"))
     page.wait_for_timeout(600)
     assert [str(page) for page in person.visit.context.answers] == ["consent", "first"]
 
@@ -117,6 +133,7 @@ def test_a_tap_while_saving_and_an_impatient_one_change_nothing(visit):
     hands.choose("choice", "A")
     page.route("**/validation.1", lambda route: held.append(route))
     hands.press(page.locator(".continue"))
+    wait_beside(page, lambda: held)
     page.wait_for_timeout(900)
     other = hands.centre(page.locator('label:has([value="B"])'))
     finger.tap(*other)
@@ -213,8 +230,9 @@ def test_tapping_on_for_more_chooses_nothing_and_sends_nothing(visit):
     hands.press(page.locator(".alternative").first)
     before, bar = filled_in(page), page.locator(".continue").bounding_box()
     band = page.locator(".more").bounding_box()
-    for _ in range(3):
-        finger.tap(270, band["y"] + 10)
+    start = time.time()
+    for number in range(3):
+        finger.tap(270, band["y"] + 10, at=start + 0.9 * number)
         page.wait_for_timeout(900)
     expect(page.locator(".more")).to_be_hidden()
     assert filled_in(page) == before

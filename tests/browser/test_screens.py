@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from app.resources import TEMPLATES
 from app.survey.study_templates import from_template
-from tests.support.browser import DESKTOP, PHONE, assert_accessible
+from tests.support.browser import DESKTOP, PHONE, assert_accessible, catch_up
 from tests.support.hands import NoScript, Touch
 from tests.support.participant import Participant
 from tests.support.task_pages import EVERY_PAGE, Studies, address_of, with_long_labels
@@ -68,7 +68,7 @@ def test_long_labels_and_twelve_dimensions_fit_or_say_that_there_is_more(client,
             expect(page.locator(".more")).to_be_in_viewport()
             more = page.locator(".more").bounding_box()
             page.touchscreen.tap(more["x"] + 100, more["y"] + 10)
-            assert page.evaluate("new Promise((done) => setTimeout(() => done(scrollY), 200))") > 0
+            page.wait_for_function("() => scrollY > 0")
             page.evaluate("scrollTo(0, document.querySelector('form').scrollHeight)")
             boxes = page.evaluate(BOXES)
             assert boxes["answer"]["bottom"] <= boxes["bar"]["top"] + 1, "the bar covers nothing"
@@ -98,6 +98,7 @@ def test_pages_hold_at_twice_the_text_size(client, database, live, open_page):
         show(page, live, person)
         page.evaluate("document.documentElement.style.fontSize = '200%'")
         page.wait_for_selector("#survey.cramped" if name.startswith("triplets") else "h1")
+        catch_up(page)
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, name
         spilling = page.eval_on_selector_all(
             ".level, .scale-tag, .option, .anchor, .rank-row, .button",

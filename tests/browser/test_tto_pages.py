@@ -74,12 +74,15 @@ def test_tapping_a_again_and_again_works_but_a_double_tap_does_not(interview):
     person, hands = interview("s1-1")
     page, finger = hands.page, Finger(hands.page)
     spot = hands.centre(page.locator("[value=a]"))
+    page.evaluate("addEventListener('submit', () => { window.sent = Date.now() }, true)")
     for move in (2, 3, 4):
         first = time.time()
         finger.double_tap(*spot, 0.6)
         page.wait_for_selector(f'#survey.ready form[action$="s1-{move}"]')
         # Sooner after the ignored tap than an echo would be, which must not hold up the next one.
-        page.wait_for_timeout(max(1000 * (first + 1.2 - time.time()), 420))
+        # The pause counts from when the first tap acted, which on a busy machine is later than it was made.
+        due = max(first + 1.2, page.evaluate("sent") / 1000 + 0.7)
+        page.wait_for_timeout(max(1000 * (due - time.time()), 420))
         assert hands.centre(page.locator("[value=a]")) == spot
     assert moves_of(person) == ["a", "a", "a"]
 

@@ -10,7 +10,7 @@ from app.fieldwork.visits import find_visit, first_visit
 from app.store import studies
 from app.survey.context import Page
 from app.survey.person import draw_person
-from tests.support.browser import assert_accessible
+from tests.support.browser import assert_accessible, catch_up
 
 
 def sender_of(fields):
@@ -103,6 +103,7 @@ class Touch(Hands):
     def tap(self, x, y):
         self.aim(x, y)
         self.page.touchscreen.tap(x, y)
+        catch_up(self.page)
         self.last_time = time.monotonic()
 
     def press(self, target):
@@ -121,6 +122,7 @@ class Touch(Hands):
         assert abs(missed) <= 1
         if missed:
             self.press(self.page.locator(".nudge").nth(missed > 0))
+            expect(self.page.locator(f"#{name}")).to_have_value(str(value))
 
     def rank(self, names):
         for name in names:
@@ -152,9 +154,18 @@ class Keyboard(Hands):
         self.page.keyboard.press("Space")
         expect(control).to_be_checked()
 
+    def type_digits(self, number):
+        """They carry their own times, since after a pause a digit begins a new number."""
+        session, start = self.page.context.new_cdp_session(self.page), time.time()
+        for place, digit in enumerate(str(number)):
+            key = {"key": digit, "timestamp": start + place / 1000}
+            session.send("Input.dispatchKeyEvent", {"type": "keyDown", "text": digit} | key)
+            session.send("Input.dispatchKeyEvent", {"type": "keyUp"} | key)
+        session.detach()
+
     def scale(self, name, value):
         self.reach(self.page.locator(f".scale-item:has(#{name}) .slider"))
-        self.page.keyboard.type(str(max(value - 1, 0)))
+        self.type_digits(max(value - 1, 0))
         self.page.keyboard.press("ArrowUp" if value else "Home")
 
     def rank(self, names):
