@@ -10,6 +10,7 @@ from tests.support.browser import DESKTOP, PHONE, assert_accessible
 from tests.support.hands import Keyboard, NoScript, Touch
 from tests.support.instruments import INSTRUMENTS
 from tests.support.participant import Participant
+from tests.support.ports import free_port
 from tests.support.site import serving
 from tests.support.studies import opuf_study, study_of
 
@@ -177,6 +178,7 @@ def test_reload_back_and_a_double_click_keep_everything(start, add_study, databa
     page.go_back()
     expect(page.locator("#vas")).to_have_value("0")
     expect(page.locator(".handle")).to_have_text("0")
+    worker.ready()
     page.locator(".continue").dblclick(delay=80)
     expect(page.locator("h1")).to_contain_text("How good is each level")
     expect(page.locator("h1")).to_be_focused()
@@ -206,15 +208,15 @@ def test_a_failed_save_is_said_and_retried(fault, start, add_study, database):
 
 def test_a_server_restart_is_only_a_pause(settings, add_study, open_page, database):
     version = add_study(study_of({"type": "own_vas"}))
-    worker = Touch(open_page(PHONE))
-    with serving(settings) as address:
+    worker, port = Touch(open_page(PHONE)), free_port()
+    with serving(settings, port) as address:
         worker.page.goto(f"{address}/s/test")
         worker.run(answering(), until="own_vas")
     worker.scale("vas", 12)
     worker.press(worker.page.locator(".continue"))
     expect(worker.page.locator("#not-saved")).to_be_visible()
     assert_accessible(worker.page)
-    with serving(settings, port=int(address.rsplit(":", 1)[1])):
+    with serving(settings, port):
         worker.go_on()
     assert [(record["status"], record["own_vas"]) for record in stored(database, version)] == [
         ("complete", 12)

@@ -3,7 +3,6 @@
 import html
 import json
 import re
-import socket
 import subprocess
 import sys
 import time
@@ -22,6 +21,7 @@ from app.store import accounts, audit, identities
 from app.web.main import create_app
 from app.web.staff import single_sign_on as routes
 from tests.support.browser import PHONE, assert_accessible
+from tests.support.ports import free_port
 from tests.support.provider import CLIENT, SECRET, key, providing, unpadded
 from tests.support.site import on_both_databases, serving
 from tests.support.staff import EMAIL, PASSWORD, Staff
@@ -196,8 +196,7 @@ def test_the_web_app_loads_its_libraries_only_on_use():
 
 
 def test_in_a_browser_under_a_path_prefix(settings, invitation, open_page):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
     # Another host than the provider's, so that the way back crosses sites.
     public = f"http://localhost:{port}/values"
     with serving(settings.model_copy(update={"public_url": public}), port) as address:
