@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from app.fieldwork import drafts
 from app.fieldwork.editing import find_study
-from tests.support.browser import DESKTOP, PHONE, assert_accessible
+from tests.support.browser import DESKTOP, PHONE, assert_accessible, wait_beside
 from tests.support.builder import PAGE, Builder
 from tests.support.staff import sign_in
 from tests.support.studies import study_of
@@ -76,11 +76,7 @@ def test_a_closed_tab_loses_nothing(builder, copy, earlier_save):
     builder.field("text").fill("How old are you?")
     other = builder.page.context.new_page()
     builder.page.close()
-    for _ in range(100):
-        if (text := copy()["steps"][1]["questions"][0]["text"]) == "How old are you?":
-            break
-        other.wait_for_timeout(100)
-    assert text == "How old are you?"
+    wait_beside(other, lambda: copy()["steps"][1]["questions"][0]["text"] == "How old are you?")
     again = Builder(other, builder.address)
     expect(again.status).to_have_text("Saved, not yet published")
 
@@ -93,7 +89,7 @@ def test_a_failed_save_is_tried_again_and_outlives_the_tab(builder, copy):
     expect(builder.status).to_have_text("Not saved")
     builder.field("hint").fill("In whole years")
     context.set_offline(False)
-    expect(builder.status).to_have_text("Saved, not yet published", timeout=20_000)
+    expect(builder.status).to_have_text("Saved, not yet published")
     question = copy()["steps"][1]["questions"][0]
     assert (question["text"], question["hint"]) == ("Years", "In whole years")
 

@@ -29,7 +29,7 @@ def test_settings_are_picked_and_typed_without_ids(open_page, live, admin, datab
         page.goto(f"{live}/studies/{version.study.slug}/build?item={item}")
 
     def saved():
-        expect(page.get_by_text("Saved").first).to_be_visible()
+        expect(page.locator("#status")).to_have_text("Saved, not yet published")
         assert_accessible(page)
 
     select("steps.2.questions.0")

@@ -8,6 +8,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.browser import wait_beside
 from tests.support.crowd import stored
 from tests.support.outside import other_site
 from tests.support.site import serving
@@ -64,6 +65,11 @@ def agree(frame):
     frame.locator('#survey.ready form[action$="/own_vas"]').wait_for()
 
 
+def wait_until_the_host_knows(page, frame):
+    token = frame.locator("form").get_attribute("action").split("/")[-2]
+    wait_beside(page, lambda: token in page.evaluate("Object.values(sessionStorage)"))
+
+
 def without_storage(page):
     page.add_init_script(
         "if (top !== self) Object.defineProperty(window, 'sessionStorage', {get() { throw Error() }})"
@@ -77,6 +83,8 @@ def test_a_reload_offers_to_resume(name, snippet, embed, page, database):
     frame = embed(name, snippet)
     agree(frame)
     assert "qalibrate_resume" not in [cookie["name"] for cookie in page.context.cookies()]  # really blocked
+    if snippet:
+        wait_until_the_host_knows(page, frame)
     page.reload()
     frame.get_by_text("Continue where I left off").click()
     frame.locator('#survey.ready form[action$="/own_vas"]').wait_for()
@@ -87,7 +95,8 @@ def test_a_reload_offers_to_resume(name, snippet, embed, page, database):
     frame.get_by_text("I am someone else").click()
     agree(frame)
     second = frame.locator("form").get_attribute("action")
-    page.wait_for_timeout(200)  # for the message to the host
+    if snippet:
+        wait_until_the_host_knows(page, frame)
     page.reload()
     frame.get_by_text("Continue where I left off").click()
     expect(frame.locator("form")).to_have_attribute("action", second)
@@ -103,7 +112,7 @@ def test_a_bare_frame_resumes_from_its_own_storage(embed, page):
     )
     frame = embed("survey.test")
     agree(frame)
-    page.wait_for_timeout(200)
+    wait_beside(page, lambda: "qalibrate /s/test" in kept)
     page.add_init_script(f"sessionStorage.getItem = (key) => ({json.dumps(kept)})[key]")
     page.reload()
     expect(frame.get_by_text("Continue where I left off")).to_be_visible()
@@ -118,8 +127,8 @@ def test_where_nothing_can_remember_the_person_is_told_and_the_host_learns_nothi
     link = frame.locator("[data-module=embedding] a").get_attribute("href")
     assert frame.locator("form").get_attribute("action") == f"{link}/own_vas"
     assert link.rpartition("/")[2] not in str(page.evaluate("heard"))
-    page.frames[1].evaluate("setTimeout(() => location.reload())")
-    page.wait_for_event("framenavigated")
+    with page.expect_event("framenavigated"):
+        page.frames[1].evaluate("setTimeout(() => location.reload())")
     expect(frame.locator("form")).to_have_attribute("action", f"{link}/own_vas")
 
 

@@ -41,6 +41,7 @@ def test_an_instrument_is_pasted_and_then_edited_by_keyboard(device, open_page, 
     page.get_by_label("Name of dimension 1").fill("Rest")
     page.get_by_role("button", name="Add a dimension").press("Enter")
     expect(page.get_by_label("Name of dimension 4")).to_be_focused()
+    page.wait_for_load_state()
     page.keyboard.type("Hearing")
     page.keyboard.press("Tab")
     page.keyboard.type("I hear well")

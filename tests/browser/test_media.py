@@ -15,7 +15,7 @@ RECORD = """async () => {
   const drawing = setInterval(() => pen.fillRect(0, 0, 99, 99), 30);
   recorder.start();
   await started;
-  await new Promise((done) => setTimeout(done, 500));
+  for (let frame = 0; frame < 30; frame++) await new Promise(requestAnimationFrame);
   recorder.stop();
   clearInterval(drawing);
   return [...new Uint8Array(await (await recorded).arrayBuffer())];

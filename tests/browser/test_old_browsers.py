@@ -60,7 +60,8 @@ def test_a_request_that_times_out_is_reported(old_page, live, database, add_stud
     person.hands.fill_in({"consent": "yes"})
     person.hands.press(".continue")
     expect(old_page.locator("#not-saved")).to_be_visible()
-    held[0].abort()
+    for route in held:  # the browser may have given up before the request left it
+        route.abort()
 
 
 def test_the_plain_form_is_sent_when_htmx_cannot_be_parsed(chromium, live, database, add_study):

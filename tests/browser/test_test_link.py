@@ -17,6 +17,7 @@ def test_an_admin_tries_a_draft_on_a_phone(open_page, live, database, admin):
     page.wait_for_selector("#survey.ready")
     page.locator("[name=consent][value=yes]").check()
     page.locator(".continue").press("Enter")
+    page.wait_for_selector('#survey.ready form[action$="/about"]')
     page.get_by_label("Age?").fill("17")
     page.get_by_label("f", exact=True).check()
     assert page.locator(".test-mark").is_visible()

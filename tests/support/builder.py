@@ -23,6 +23,9 @@ class Builder:
     def settle(self):
         self.page.wait_for_selector('#builder[aria-busy="false"]')
 
+    def wait_for_preview(self):
+        self.page.wait_for_selector("#stage iframe.loading", state="detached")
+
     def row(self, words):
         return self.page.locator("#outline .row", has_text=words)
 
