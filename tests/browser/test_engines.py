@@ -11,7 +11,7 @@ from app.store.database import Database
 from app.survey.study_templates import demo_slugs, from_template
 from tests.support import engines
 from tests.support.pointer import Pointer, Respondent
-from tests.support.processes import web_process
+from tests.support.processes import at_usual_priority, web_process
 from tests.support.staff import EMAIL, PASSWORD
 
 TABLES = """() => [...document.querySelectorAll("figure.grid")].map((figure) => [
@@ -23,7 +23,9 @@ TABLES = """() => [...document.querySelectorAll("figure.grid")].map((figure) => 
 def served(tmp_path_factory):
     """A new installation, started as `make run` does it, and its first admin."""
     settings = Settings(data_dir=tmp_path_factory.mktemp("served"), database_url=None)
-    with web_process(settings) as server:
+    with at_usual_priority(tmp_path_factory.mktemp("priority")):
+        server = web_process(settings)
+    with server:
         address = server.ready().address
         database = Database(settings.database)
         with httpx2.Client(base_url=address, timeout=60) as staff:

@@ -12,6 +12,7 @@ from app.errors import InputError
 from app.store import designs, jobs
 from app.store.schema import now
 from tests.support.crowd import at_once
+from tests.support.processes import at_usual_priority
 from tests.support.site import on_both_databases
 from tests.support.studies import study_of
 
@@ -95,7 +96,7 @@ def test_a_worker_that_was_taken_over_stores_nothing(database, queue):
     assert applied == [2]
 
 
-def test_a_design_job_survives_a_killed_worker(settings, database, add_study, admin):
+def test_a_design_job_survives_a_killed_worker(settings, database, add_study, admin, tmp_path):
     version = add_study(study_of({"type": "triplets"}, instrument="eq-5d-3l"))
     here = "/studies/test/designs"
     assert (
@@ -106,7 +107,10 @@ def test_a_design_job_survives_a_killed_worker(settings, database, add_study, ad
         "Waiting for a worker" in admin.submit(f"{here}/generate", SETTINGS, priors="neutral", effort=1).text
     )
     variables = {"QALIBRATE_DATABASE_URL": settings.database, "QALIBRATE_JOB_LEASE_SECONDS": "1"}
-    with subprocess.Popen([sys.executable, "-m", "app", "worker"], env=os.environ | variables) as doomed:
+    with (
+        at_usual_priority(tmp_path),
+        subprocess.Popen([sys.executable, "-m", "app", "worker"], env=os.environ | variables) as doomed,
+    ):
         try:
             wait_for(lambda: job(database).state == "running")
         finally:

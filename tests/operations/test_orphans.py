@@ -13,7 +13,7 @@ import pytest
 
 from app.cli.lifeline import SERVER_PID
 from app.store import jobs
-from tests.support.processes import web_process
+from tests.support.processes import at_usual_priority, web_process
 from tests.support.studies import study_of
 
 STUBBORN = """
@@ -52,10 +52,9 @@ def all_end(parent):
 
 
 @pytest.fixture
-def usual_priority(tmp_path, monkeypatch):
-    """A worker that gives way would hardly start while other tests keep the cores busy."""
-    (tmp_path / "sitecustomize.py").write_text("import os\nos.nice = os.sched_setscheduler = lambda *_: 0\n")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+def usual_priority(tmp_path):
+    with at_usual_priority(tmp_path):
+        yield
 
 
 @pytest.mark.usefixtures("usual_priority")
