@@ -18,6 +18,7 @@ from tests.support.bots import Crowd, scripts
 from tests.support.processes import web_process
 from tests.support.site import on_both_databases, serving
 from tests.support.studies import opuf_study
+from tests.support.waiting import wait_until
 
 PEOPLE, TARGET, CELL = 40, 20, 5
 STUDY = Study.model_validate(
@@ -32,9 +33,19 @@ SERVE = ("--no-demo", "--no-worker")
 
 
 def under_fault(addresses, fault):
-    return Crowd(addresses, STUDY.slug, scripts(STUDY), pause=0.03, patience=90).run_through(
-        PEOPLE, 12, fault
-    )
+    """`fault` is given the crowd."""
+    crowd = Crowd(addresses, STUDY.slug, scripts(STUDY), pause=0.03, patience=90)
+    return crowd.run_through(PEOPLE, 12, lambda: fault(crowd))
+
+
+def refused_pages(crowd):
+    return [reply.text for method, reply in crowd.failures if method == "POST" and reply.status]
+
+
+def let_it_last(crowd, seconds):
+    """On a busy machine no page may reach the fault within those seconds, so it lasts until one has."""
+    time.sleep(seconds)
+    wait_until(lambda: refused_pages(crowd))
 
 
 def assert_nothing_lost_or_overfilled(database, crowd):
@@ -55,7 +66,7 @@ def assert_nothing_lost_or_overfilled(database, crowd):
 
 
 def assert_offered_a_retry(crowd):
-    pages = [reply.text for method, reply in crowd.failures if method == "POST" and reply.status]
+    pages = refused_pages(crowd)
     assert pages and all("Try again" in page and 'name="ticket"' in page for page in pages)
 
 
@@ -64,7 +75,7 @@ def test_people_bounce_between_two_servers_and_one_is_killed(settings, database,
     add_study(STUDY)
     with web_process(settings, *SERVE) as first, web_process(settings, *SERVE) as second:
 
-        def kill_and_restart():
+        def kill_and_restart(_):
             first.kill()
             first.start()
 
@@ -77,10 +88,12 @@ def test_people_bounce_between_two_servers_and_one_is_killed(settings, database,
 def test_postgresql_crashes_and_comes_back(settings, database, add_study, postgres):
     add_study(STUDY)
 
-    def crash():
+    def crash(crowd):
         postgres.stop()
-        time.sleep(1)
-        postgres.start()
+        try:
+            let_it_last(crowd, 1)
+        finally:
+            postgres.start()  # later tests share it
 
     with web_process(settings, *SERVE) as server:
         crowd = under_fault([server.ready().address], crash)
@@ -93,10 +106,10 @@ def test_another_program_locks_the_sqlite_file(settings, database, add_study, mo
     add_study(STUDY)
     monkeypatch.setattr(connections, "WAIT_SECONDS", 0.3)
 
-    def lock():
+    def lock(crowd):
         with closing(sqlite3.connect(settings.data_place, timeout=30, isolation_level=None)) as other:
             other.execute("BEGIN IMMEDIATE")
-            time.sleep(1.5)
+            let_it_last(crowd, 1.5)
 
     with serving(settings) as address:
         crowd = under_fault([address], lock)
@@ -111,10 +124,10 @@ def test_the_sqlite_file_cannot_grow(settings, database, add_study):
     add_study(STUDY)
     with web_process(settings, *SERVE) as server:
 
-        def no_space():
+        def no_space(crowd):
             before = resource.prlimit(server.running.pid, resource.RLIMIT_FSIZE)
             resource.prlimit(server.running.pid, resource.RLIMIT_FSIZE, (1, before[1]))
-            time.sleep(1)
+            let_it_last(crowd, 1)
             resource.prlimit(server.running.pid, resource.RLIMIT_FSIZE, before)
 
         crowd = under_fault([server.ready().address], no_space)

@@ -83,7 +83,7 @@ def test_fieldwork_with_quotas_jobs_and_a_backup(settings, database, add_study, 
     counts, ran = {}, []
     monkeypatch.setitem(worker.HANDLERS, "test", lambda _, job, progress: ran.append(job.id) or Outcome())
 
-    def meanwhile():
+    def meanwhile(_):
         with database.write() as transaction:
             for _ in range(12):
                 jobs.add(transaction, "test", "A test", {})
