@@ -4,10 +4,10 @@ import json
 import os
 import re
 import shutil
+import socket
 import ssl
 import subprocess
 import sys
-import time
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from tests.support.participant import Participant
 from tests.support.ports import free_port
 from tests.support.processes import Process
 from tests.support.staff import EMAIL, PASSWORD
+from tests.support.waiting import wait_until
 
 ROOT = Path(__file__).parents[2]
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
@@ -29,6 +30,15 @@ def program(name):
     if not shutil.which(name):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
     return name
+
+
+def shakes_hands(port, trust):
+    try:
+        with socket.create_connection(("127.0.0.1", port)) as plain:
+            trust.wrap_socket(plain, server_hostname="localhost").close()
+    except ssl.SSLError:
+        return False
+    return True
 
 
 def test_the_compose_file_is_valid_and_has_no_default_secret():
@@ -94,9 +104,9 @@ def test_replicas_a_worker_and_the_tls_proxy_serve_a_study(postgres_url, tmp_pat
             process.ready()
         check = SERVICES["web"]["healthcheck"]["test"][-1].replace("8000", str(ports[0]))
         subprocess.run([sys.executable, "-c", check], check=True)
-        while not list(tmp_path.glob("caddy/certificates/*/*/*.crt")):
-            time.sleep(0.1)
+        wait_until(lambda: list(tmp_path.glob("caddy/certificates/*/*/*.crt")))
         trust = ssl.create_default_context(cafile=tmp_path / "caddy/pki/authorities/local/root.crt")
+        wait_until(lambda: shakes_hands(tls, trust))  # Caddy stores a certificate before it serves it
         client = stack.enter_context(
             httpx2.Client(
                 base_url=f"https://localhost:{tls}", verify=trust, follow_redirects=True, timeout=60
