@@ -79,6 +79,8 @@ def qalibrate(capsys, monkeypatch, settings):
     """Runs the command in this process, on the test's own installation."""
     monkeypatch.setenv("QALIBRATE_DATA_DIR", str(settings.data_dir))
     monkeypatch.setenv("QALIBRATE_DATABASE_URL", settings.database_url or "")
+    # Else `worker` would send the logs of every later test to this test's closed stream.
+    monkeypatch.setattr("app.cli.worker.dictConfig", lambda config: None)
 
     def run(*arguments):
         capsys.readouterr()
