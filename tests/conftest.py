@@ -1,7 +1,9 @@
 import os
+import random
 import shutil
 import subprocess
 from pathlib import Path
+from unittest.mock import patch
 
 import hypothesis
 import pytest
@@ -53,6 +55,13 @@ def pytest_collection_modifyitems(items):
         # `on_both_databases` asks for its server only while the test runs.
         if hasattr(item, "callspec") and "postgresql" in item.callspec.id.split("-"):
             item.add_marker("postgres")
+
+
+@pytest.fixture(autouse=True)
+def repeatable_participants(request):
+    """Their seeds, and so their orders, sides and tasks, differ between tests but not between runs."""
+    with patch("secrets.randbits", random.Random(request.node.nodeid).getrandbits):
+        yield
 
 
 @pytest.fixture
