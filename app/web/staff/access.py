@@ -33,6 +33,8 @@ from app.web.staff.presence import is_attended, sent_to, sent_to_sign_in
 
 COOKIE = "qalibrate_sign_in"
 ENROLMENT = "/account/second-factor"
+_NEVER_REFILLED = ("csrf", "password", "current", "code", "secret")
+"""Fields with passwords, one-time codes and keys. `current` is the current password."""
 
 
 def _must_enrol(site: Installation, account: Account) -> bool:
@@ -149,13 +151,21 @@ EveryWaveEditor = Annotated[Account, Depends(every_wave_editor)]
 """For what follows a person through the waves, such as erasure."""
 
 
+def _cleaned(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\x00", "")
+
+
 class Submission:
     def __init__(self, data: FormData) -> None:
         self.data = data
 
     def all(self, name: str) -> list[str]:
-        values = (value for value in self.data.getlist(name) if isinstance(value, str))
-        return [value.replace("\r\n", "\n").replace("\x00", "") for value in values]
+        return [_cleaned(value) for value in self.data.getlist(name) if isinstance(value, str)]
+
+    def to_refill(self) -> FormData:
+        """What a page may show again, if it refuses the form."""
+        texts = ((name, value) for name, value in self.data.multi_items() if isinstance(value, str))
+        return FormData([(name, _cleaned(text)) for name, text in texts if name not in _NEVER_REFILLED])
 
     def get(self, name: str) -> str:
         return next(iter(self.all(name)), "")
@@ -195,6 +205,7 @@ OpenForm = Annotated[Submission, Depends(_same_site_form)]
 def _checked_form(request: Request, site: Site, account: Staff, form: OpenForm) -> Submission:
     if not is_signed(site.key, f"csrf/{request.cookies[COOKIE]}", form.get("csrf")):
         raise HTTPException(403, "This form is out of date. Go back, reload the page and send it again.")
+    request.state.sent = form.to_refill()
     return form
 
 
