@@ -10,6 +10,7 @@ from app.errors import InputError
 from app.fieldwork.entrance import invitation_token, link_code
 from app.fieldwork.tokens import token_hash
 from app.store import audit, participants, studies
+from app.store.database import Transaction
 from app.store.studies import Version
 from app.survey.staff_numbers import typed_count
 from app.tables.sheet import Sheet
@@ -30,9 +31,8 @@ def _link(request: Request, site: Installation, version: Version, kind: str = ""
     return f"{public_address(request, site)}/s/{version.study.slug}{query}"
 
 
-@router.get("")
-def show(
-    request: Request, site: Site, account: Editor, version: GrantedStudy, interviewer: str = ""
+def _page(
+    request: Request, site: Installation, version: Version, interviewer: str = "", error: str | None = None
 ) -> Response:
     with site.database.read() as transaction:
         facts = studies.facts(transaction, version.study_id)
@@ -41,12 +41,21 @@ def show(
     return page(
         request,
         "links",
+        422 if error else 200,
         version=version,
+        error=error,
         facts=facts,
         link=_link(request, site, version),
         interviewer=name,
         led=led,
     )
+
+
+@router.get("")
+def show(
+    request: Request, site: Site, account: Editor, version: GrantedStudy, interviewer: str = ""
+) -> Response:
+    return _page(request, site, version, interviewer)
 
 
 @router.get("/qr.svg")
@@ -56,19 +65,27 @@ def qr_code(request: Request, site: Site, account: Editor, version: GrantedStudy
     return Response(buffer.getvalue(), media_type="image/svg+xml")
 
 
+def _add_invitations(transaction: Transaction, version: Version, typed: str) -> None:
+    more = typed_count(typed.strip() or "0")
+    total = studies.facts(transaction, version.study_id).invitations + more
+    if not more or total > MOST_INVITATIONS:
+        raise InputError(f"Give a number of invitations; a study has at most {MOST_INVITATIONS:,}.")
+    studies.change(transaction, version.study_id, invitations=total)
+
+
 @router.post("")
 def change(request: Request, site: Site, account: Editor, version: GrantedStudy, form: Posted) -> Response:
-    with site.database.write() as transaction:
-        if secret := form.get("secret").strip():
-            studies.change(transaction, version.study_id, panel_secret=secret)
-            audit.add(transaction, account.email, "edit", version.study.slug, "The panel's signing secret")
-        else:
-            more = typed_count(form.get("count").strip() or "0")
-            total = studies.facts(transaction, version.study_id).invitations + more
-            if not more or total > MOST_INVITATIONS:
-                raise InputError(f"Give a number of invitations; a study has at most {MOST_INVITATIONS:,}.")
-            studies.change(transaction, version.study_id, invitations=total)
-    return redirect(request, f"/studies/{version.study.slug}/links")
+    slug = version.study.slug
+    try:
+        with site.database.write() as transaction:
+            if secret := form.get("secret").strip():
+                studies.change(transaction, version.study_id, panel_secret=secret)
+                audit.add(transaction, account.email, "edit", slug, "The panel's signing secret")
+            else:
+                _add_invitations(transaction, version, form.get("count"))
+    except InputError as error:
+        return _page(request, site, version, error=f"No invitations were made.\n{error}")
+    return redirect(request, f"/studies/{slug}/links")
 
 
 @router.get("/invitations.csv")
