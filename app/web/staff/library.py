@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends, HTTPException, Request, Response
 
 from app.analysis.report.result import Result
 from app.analysis.tools.compare import CompareOptions, compare
-from app.errors import TooLittleData
+from app.errors import InputError, TooLittleData
 from app.health.library import published_names, published_value_set
 from app.store import saved_sets
 from app.store.accounts import Account
@@ -24,16 +24,24 @@ from app.web.staff.sources import choices, published_set, saved_set, value_set_a
 router = APIRouter()
 
 
-@router.get("/library")
-def library(request: Request, site: Site, account: Staff) -> Response:
+def _list_page(request: Request, site: Installation, account: Account, error: str | None = None) -> Response:
     published = {name: published_value_set(name) for name in published_names()}
     values = {"saved": visible_sets(site, account), "instruments": instrument_choices(site, account)}
-    return page(request, "library", published=published, **values)
+    return page(request, "library", 422 if error else 200, error=error, published=published, **values)
+
+
+@router.get("/library")
+def library(request: Request, site: Site, account: Staff) -> Response:
+    return _list_page(request, site, account)
 
 
 @router.post("/library")
 def add_from_file(request: Request, site: Site, account: Staff, form: Posted) -> Response:
-    value_set = read_value_set(read_table(form.file("file"), COLUMNS), chosen_instrument(site, account, form))
+    try:
+        table = read_table(form.file("file"), COLUMNS)
+        value_set = read_value_set(table, chosen_instrument(site, account, form))
+    except InputError as error:
+        return _list_page(request, site, account, str(error))
     with site.database.write() as transaction:
         set_id = saved_sets.add(transaction, value_set, None, account.id)
     return redirect(request, f"/library/saved/{set_id}")
