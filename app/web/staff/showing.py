@@ -268,9 +268,15 @@ def add_result_routes(router: APIRouter, find: Callable[..., ResultPage]) -> Non
         request: Request, shown: Found, level: Annotated[list[str] | None, Query()] = None
     ) -> Response:
         instrument = shown.value_set.instrument
-        result = shown.calculated("".join(level or map(str, instrument.best)))
-        values = {"shown": shown, "instrument": instrument, "result": result, "state": result.data["state"]}
-        return page(request, "calculator", version=shown.version, **values)
+        typed = "".join(level or map(str, instrument.best))
+        values = {"version": shown.version, "shown": shown, "instrument": instrument, "typed": typed}
+        try:
+            result = shown.calculated(typed)
+        except InputError as error:
+            return page(
+                request, "calculator", 422, error=str(error), result=None, state=instrument.best, **values
+            )
+        return page(request, "calculator", result=result, state=result.data["state"], **values)
 
     @router.get("/people")
     def people(request: Request, shown: Found, start: int = 0) -> Response:
