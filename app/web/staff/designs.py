@@ -29,6 +29,7 @@ from app.store.studies import Version
 from app.survey.choice_task import ChoiceTask
 from app.survey.context import Json
 from app.survey.designed_task import DesignedTask
+from app.survey.staff_numbers import typed_count
 from app.tables import foreign_designs
 from app.tables.designs import PRIOR_COLUMNS, read_any_design, read_priors
 from app.tables.documents import validated
@@ -187,10 +188,10 @@ def stop_updating(
     return redirect(request, f"/studies/{version.study.slug}/designs")
 
 
-def _coding(form: Submission, version: Version) -> Coding:
+def _coding(form: Submission, version: Version, typed_years: str) -> Coding:
     ids = version.study.instrument.dimension_ids
     # A comma that no further code follows is a decimal comma, as in 1=0,5.
-    years = re.sub(r",(?=\d+(?![^\s,;]*=)|\d+,)", ".", form.get("years"))
+    years = re.sub(r",(?=\d+(?![^\s,;]*=)|\d+,)", ".", typed_years)
     pairs = (entry.partition("=") for entry in re.split(r"[\s,;]+", years))
     fields = {
         "columns": {name: column for name in (*ids, "years") if (column := form.get(f"column.{name}"))},
@@ -263,11 +264,11 @@ def import_design(
             return _store(request, site, version, source, read_any_design(opened, instrument))
     except InputError as error:
         return _overview(request, site, version, {}, {"": str(error)})
-    coding = foreign_designs.suggest(opened, instrument)
     if not matched:
-        return _matching(request, version, source, opened, coding, "")
+        return _matching(request, version, source, opened, foreign_designs.suggest(opened, instrument), "")
+    coding = _coding(form, version, "")  # what the page shows again, if the years cannot be read
     try:
-        coding = _coding(form, version)
+        coding = _coding(form, version, form.get("years"))
         design = _converted(request, version, opened, coding)
         # A change that alters the first task is shown before it is accepted.
         unseen = form.all("seen") not in ([], [first_task_query(design, _step(request, version).id)])
@@ -321,14 +322,38 @@ def _report(
 Report = Annotated[Result, Depends(_report)]
 
 
+def _typed_options(request: Request) -> tuple[ReportOptions, str | None]:
+    """The defaults and the error, if the options are refused."""
+    typed: Json = dict(request.query_params)
+    try:
+        if "sample_size" in typed:
+            typed["sample_size"] = typed_count(typed["sample_size"])
+        return validated(ReportOptions, typed), None
+    except InputError as error:
+        return ReportOptions(), str(error)
+
+
+def _page_report(request: Request, site: Site, version: GrantedStudy, stored: Stored) -> Result:
+    options, _ = _typed_options(request)
+    return _report(site, version, stored, options)
+
+
 @router.get("/{design_id:int}")
-def show(request: Request, site: Site, version: GrantedStudy, stored: Stored, report: Report) -> Response:
+def show(
+    request: Request,
+    site: Site,
+    version: GrantedStudy,
+    stored: Stored,
+    report: Annotated[Result, Depends(_page_report)],
+) -> Response:
+    _, error = _typed_options(request)
     with site.database.read() as transaction:
         every = rounds.of_study(transaction, version.study_id)
         step = stored.step_in(version.study)
         free = [one for one in every if step and not has_begun(transaction, version.study, one, step.id)]
     using = [one for one in every if stored.id in one.designs(version.study).values()]
-    return page(request, "design", version=version, design=stored, result=report, using=using, free=free)
+    values = {"design": stored, "result": report, "using": using, "free": free}
+    return page(request, "design", 422 if error else 200, version=version, error=error, **values)
 
 
 @router.get("/{design_id:int}/design.csv")
