@@ -11,10 +11,11 @@ from app.errors import InputError
 from app.fieldwork import pilot, trying
 from app.store import participants, test_links
 from app.store.participants import Cohort
+from app.store.studies import Version
 from app.tables.table import Table
 from app.tables.writers import Format, chunks
 from app.web.addresses import public_address
-from app.web.installation import Site
+from app.web.installation import Installation, Site
 from app.web.rendering import redirect
 from app.web.staff.access import (
     Editor,
@@ -29,8 +30,7 @@ from app.web.staff.files import attachment
 router = APIRouter(prefix="/studies/{slug}")
 
 
-@router.get("/test/link")
-def show(request: Request, site: Site, account: Editor, version: GrantedStudy) -> Response:
+def _page(request: Request, site: Installation, version: Version, error: str | None = None) -> Response:
     study_id = version.study_id
     with site.database.read() as transaction:
         code = test_links.code(transaction, study_id)
@@ -42,13 +42,20 @@ def show(request: Request, site: Site, account: Editor, version: GrantedStudy) -
     return page(
         request,
         "trying",
+        422 if error else 200,
         version=version,
+        error=error,
         link=code and f"{public_address(request, site)}/s/{version.study.slug}/test/{code}",
         runs=runs,
         counted=counted,
         aside=aside,
         lacking=lacking,
     )
+
+
+@router.get("/test/link")
+def show(request: Request, site: Site, account: Editor, version: GrantedStudy) -> Response:
+    return _page(request, site, version)
 
 
 @router.post("/test/link")
@@ -73,9 +80,12 @@ def _moment(text: str) -> datetime:
 def set_aside(
     request: Request, site: Site, account: EveryWaveEditor, version: GrantedStudy, form: Posted
 ) -> Response:
-    before = None if form.get("whom") == "all" else _moment(form.get("before"))
-    with site.database.write() as transaction:
-        pilot.set_aside(transaction, version, account.email, before)
+    try:
+        before = None if form.get("whom") == "all" else _moment(form.get("before"))
+        with site.database.write() as transaction:
+            pilot.set_aside(transaction, version, account.email, before)
+    except InputError as error:
+        return _page(request, site, version, str(error))
     return redirect(request, f"/studies/{version.study.slug}/test/link#pilot")
 
 
