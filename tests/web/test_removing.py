@@ -1,4 +1,4 @@
-"""Removing an upload or a saved value set asks first."""
+"""Removing an upload, a saved value set or a colleague asks first."""
 
 import re
 
@@ -7,6 +7,7 @@ import pytest
 from app.health.library import published_value_set
 from app.store import saved_sets, uploads
 from app.tables.source import Source
+from tests.support.staff import colleague
 
 
 @pytest.mark.parametrize(("listing", "item"), [("/uploads", "/uploads/1"), ("/library", "/library/saved/1")])
@@ -28,3 +29,19 @@ def test_nothing_is_removed_until_it_is_confirmed(admin, database, listing, item
     assert left.url.path == listing
     assert f"{item}/remove" not in left.text
     assert admin.get(f"{item}/remove").status_code == 404
+
+
+def test_a_colleague_stays_until_their_removal_is_confirmed(admin):
+    member = colleague(admin, "a@example.org")
+    team = admin.get("/team").text
+    assert 'href="/team/2/remove"' in team and 'value="remove"' not in team
+
+    asking = admin.get("/team/2/remove").text
+    assert "<h1>Remove a@example.org?</h1>" in asking and 'href="/team">Cancel' in asking
+    assert "your own account" not in asking and "your own account" in admin.get("/team/1/remove").text
+    assert member.get("/studies").url.path == "/studies"
+
+    assert 'action="/team/2"' in asking and 'name="do" value="remove"' in asking
+    assert "a@example.org" not in admin.submit("/team/2", do="remove").text
+    assert member.get("/studies").url.path == "/sign-in"
+    assert admin.get("/team/2/remove").status_code == 404

@@ -37,6 +37,7 @@ EXPLAINED_IN = {
     "participants": "managing#exclude-or-erase-a-participant",
     "people": "researchers",
     "person": "researchers",
+    "remove_member": "accounts",
     "remove_set": "value-sets",
     "remove_upload": "own-files",
     "result": "researchers#the-results-page",

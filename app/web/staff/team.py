@@ -24,8 +24,13 @@ TOKEN_LIVES = {"7": "7 days", "30": "30 days", "90": "90 days", "365": "A year",
 
 
 def _team(
-    request: Request, site: Installation, error: str | None = None, link: tuple[str, str] | None = None
+    request: Request,
+    site: Installation,
+    error: str | None = None,
+    link: tuple[str, str] | None = None,
+    refused_id: int | None = None,
 ) -> Response:
+    """`refused_id` is that of the member whose form has the error."""
     with site.database.read() as transaction:
         members = [(one, accounts.granted(transaction, one.id)) for one in accounts.listed(transaction)]
         versions = studies.all_latest(transaction)
@@ -46,6 +51,7 @@ def _team(
         address=public_address(request, site),
         versions=versions,
         error=error,
+        refused_id=refused_id,
         link=shown,
         enrolled=enrolled,
     )
@@ -77,12 +83,22 @@ def invite(request: Request, site: Site, account: Admin, form: Posted) -> Respon
     return _team(request, site, link=(form.get("email"), token))
 
 
-@router.post("/team/{member_id:int}")
-def change_member(request: Request, site: Site, account: Admin, member_id: int, form: Posted) -> Response:
+def _member(site: Installation, member_id: int) -> Account:
     with site.database.read() as transaction:
         member = next((one for one in accounts.listed(transaction) if one.id == member_id), None)
     if member is None:
         raise HTTPException(404, "There is no such account.")
+    return member
+
+
+@router.get("/team/{member_id:int}/remove")
+def confirm_removal(request: Request, site: Site, account: Admin, member_id: int) -> Response:
+    return page(request, "remove_member", member=_member(site, member_id))
+
+
+@router.post("/team/{member_id:int}")
+def change_member(request: Request, site: Site, account: Admin, member_id: int, form: Posted) -> Response:
+    member = _member(site, member_id)
     try:
         if form.get("do") == "reset":
             return _team(
@@ -106,7 +122,7 @@ def change_member(request: Request, site: Site, account: Admin, member_id: int, 
                 site.database, member, role, read, account.email, edited, site.settings.oidc_issuer
             )
     except InputError as error:
-        return _team(request, site, str(error))
+        return _team(request, site, str(error), refused_id=member.id)
     return redirect(request, "/team")
 
 
