@@ -38,6 +38,14 @@ def _default(value):
     return f"`{shown}`" if 0 < len(shown) < 50 else ""
 
 
+def _typed_default(parameter):
+    """As it is typed after the flag, where several values have spaces between them."""
+    default = parameter.default
+    if isinstance(default, tuple | list):
+        return _default(" ".join(map(str, default)))
+    return _default(None if default is False else default)
+
+
 def _choices(annotation):
     values = get_args(annotation) if get_origin(annotation) is Literal else ()
     return f" One of {', '.join(f'`{value}`' for value in values)}." if values else ""
@@ -50,9 +58,7 @@ def _commands(command, name):
         rows = [
             (
                 f"`{', '.join(p.opts + p.secondary_opts) if p.opts[0].startswith('-') else p.name.upper()}`",
-                "required"
-                if p.required
-                else _default(p.default or None if p.default is False else p.default),
+                "required" if p.required else _typed_default(p),
                 (p.help or "") + _choices(p.type_descriptor.annotation),
             )
             for p in command.params

@@ -15,6 +15,10 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *outputs.PAGES]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
 
 
+def test_a_default_of_several_values_is_shown_as_it_is_typed():
+    assert "| `--window` | `0.45 0.55` |" in reference()
+
+
 def test_the_reference_is_current():
     assert PATH.read_text(encoding="utf-8") == reference(), "run: python -m docs.reference"
 
