@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from app.errors import InputError
-from app.health.instrument import Instrument, State
+from app.health.instrument import Instrument, State, state_code
 from app.health.notices import Notice
 from app.health.states import (
     ENUMERATION_LIMIT,
@@ -23,6 +23,12 @@ from app.health.states import (
 from app.health.terms import FACTOR, Terms, apply_terms, checked_terms, multiplied_decrements
 
 Z_95 = 1.959963984540054
+
+
+def _with_levels(instrument: Instrument) -> str:
+    """Names alone may not tell two instruments apart, since one that is read from a file has none."""
+    ids = ", ".join(instrument.dimension_ids)
+    return f"{instrument.name} ({ids}; worst state {state_code(instrument.worst)})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +79,16 @@ class ValueSet:
 
     def on(self, instrument: Instrument) -> Self:
         """The same set, for the same instrument under other labels."""
+        advice = "A set serves only its own instrument, so choose another set or other data."
         if instrument.parameters != self.instrument.parameters:
-            raise InputError(f"'{self.name}' is a set for {self.instrument.name}, which has other levels")
+            raise InputError(
+                f"'{self.name}' is a set for {_with_levels(self.instrument)}, which has other levels than "
+                f"{_with_levels(instrument)}. {advice}"
+            )
         if not instrument.same_as(self.instrument):
-            raise InputError(f"'{self.name}' is a set for {self.instrument.name}, not for {instrument.name}")
+            raise InputError(
+                f"'{self.name}' is a set for {self.instrument.name}, not for {instrument.name}. {advice}"
+            )
         variants = {name: replace(one, instrument=instrument) for name, one in self.variants.items()}
         return replace(self, instrument=instrument, variants=variants)
 
