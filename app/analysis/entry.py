@@ -10,6 +10,7 @@ from app.analysis.report.stored_fit import StoredFit
 from app.analysis.sample.arms import arms_in, with_pooled_arms
 from app.errors import InputError, TooLittleData
 from app.health.instrument import Instrument
+from app.health.library import builtin_instrument, instrument_names
 from app.health.value_set import ValueSet
 from app.methods.progress import Progress
 from app.model import Frozen
@@ -226,10 +227,22 @@ class Method:
     def stated(self, result: Result, arms: Sequence[str]) -> Result:
         """With what every value set must say, whether it is fitted now or was stored."""
         if self.gives_set and result.value_set:
-            instrument = result.value_set.instrument
-            named = f"The instrument was ‘{instrument.name}’ ({', '.join(instrument.dimension_ids)})."
+            named = instrument_sentence(result.value_set.instrument)
             result = replace(result, methods=f"{result.methods} {named}".strip())
         return with_population(with_pooled_arms(result, arms)) if self.gives_set else result
+
+
+def instrument_sentence(instrument: Instrument) -> str:
+    """For a methods paragraph. An instrument that was read from a file's columns has no name of its own."""
+    ids = ", ".join(instrument.dimension_ids)
+    if instrument.name != Instrument.model_fields["name"].default or instrument.has_wording:
+        return f"The instrument was ‘{instrument.name}’ ({ids})."
+    alike = [
+        f"‘{one.name}’" for one in map(builtin_instrument, instrument_names()) if one.same_as(instrument)
+    ]
+    if alike:
+        return f"The instrument had the dimensions and levels of {' and '.join(alike)} ({ids})."
+    return f"The instrument had {len(instrument.dimensions)} dimensions ({ids})."
 
 
 def _unwatched(share: float, message: str) -> None:

@@ -138,5 +138,12 @@ def test_the_anchoring_page_keeps_the_range_and_names_what_it_ignores(both, admi
     found = admin.get(f"/api/v1/anchor?{query}").json()
     assert found["coefficients"]["MOB2"]["low"] is None and len(found["common_step_range"]["sets"]) == 5
     assert any("did not use these options: by (gender)" in warning for warning in found["warnings"])
+    for once in (
+        "The common step was varied",
+        "DROP-DOWN ANSWERS ALONE",
+        "The instrument was",
+        "rank-ordered",
+    ):
+        assert found["methods"].count(once) == 1, once
     rows = admin.get(f"/anchor/downloads/range.json?{query}").json()
     assert rows[0]["As fitted"] == pytest.approx(found["coefficients"]["MOB2"]["estimate"])

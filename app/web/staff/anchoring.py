@@ -7,9 +7,10 @@ from urllib.parse import urlencode
 
 from fastapi import APIRouter, Depends, Request, Response
 
-from app.analysis.entry import MAIN_TABLE, Inputs, Method
+from app.analysis.entry import MAIN_TABLE, Inputs, Method, instrument_sentence
 from app.analysis.models.anchoring.fit import AnchorOptions
 from app.analysis.models.anchoring.method import ANCHOR
+from app.analysis.models.ranks import ranges
 from app.analysis.models.ranks.method import RANKS
 from app.analysis.report.result import Result
 from app.analysis.sources.archive import Manifest, Recipe
@@ -89,10 +90,22 @@ def _analysis(first: ResultPage, second: ResultPage, settings: dict[str, str]) -
     return _Analysis(name, RANKS, own, own.dataset.instrument, options, {"more": [dead.table]})
 
 
-def _statements(first: ResultPage, second: ResultPage, two_steps: bool) -> Statements:
+def _latent_methods(latent: Result, anchored: Result) -> str:
+    """Without what the anchored set's own sentences say again."""
+    text = latent.methods.partition(" The software was")[0]
+    shared = [ranges.METHODS_TEXT.strip(), latent.caveat]
+    if latent.value_set:
+        shared.append(instrument_sentence(latent.value_set.instrument))
+    for sentences in shared:
+        if sentences in anchored.methods:
+            text = text.replace(sentences, "")
+    return " ".join(text.split())
+
+
+def _statements(result: Result, first: ResultPage, second: ResultPage, two_steps: bool) -> Statements:
     """Who is in each of the two samples."""
     own, dead = (one.selection.statements([]) if one.selection else Statements() for one in (first, second))
-    about = first.result.methods.partition(" The software was")[0] if two_steps else own.opening
+    about = _latent_methods(first.result, result) if two_steps else own.opening
     parts = {"For the latent set" if two_steps else "In the first sample": about, "For dead": dead.opening}
     opening = " ".join(f"{heading}: {text}" for heading, text in parts.items() if text)
     return Statements(opening=opening, warnings=(*(() if two_steps else own.warnings), *dead.warnings))
@@ -108,7 +121,9 @@ def _with_sources(
     if joint:
         unused += [pair for pair in settings.items() if pair[0] not in ("strategy", "seed")]
     warnings = [*result.warnings, *unused_options(unused, "Joint fit" if joint else "Anchoring")]
-    return _statements(first, second, two_steps=not joint).added_to(replace(result, warnings=warnings))
+    return _statements(result, first, second, two_steps=not joint).added_to(
+        replace(result, warnings=warnings)
+    )
 
 
 def anchored(site: Installation, account: Account, query: dict[str, str]) -> ResultPage:
