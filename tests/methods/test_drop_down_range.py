@@ -34,8 +34,7 @@ def assert_no_intervals(result):
         None
     }
     for grid in (b for section in result.sections for b in section.blocks if isinstance(b, Grid)):
-        if "95% interval" in grid.header:
-            assert {row[grid.header.index("95% interval")] for row in grid.rows} == {""}
+        assert "95% interval" not in grid.header
 
 
 def test_the_range_by_hand():

@@ -73,17 +73,15 @@ def legend(instrument: Instrument) -> str:
 
 def key_states(value_set: ValueSet) -> Grid:
     states = example_states(value_set.instrument.level_counts)
-    ranges = [""] * len(states)
+    columns = {
+        "State": [state_code(state) for state in states],
+        "Value": [fixed(value_set.value(state)) for state in states],
+    }
     if value_set.draws is not None:
         draws = 1 + sum_terms(value_set.instrument.level_counts, value_set.draws, states)
-        ranges = [between(low, high) for low, high in zip(*interval(draws), strict=True)]
-    rows = [(state_code(s), fixed(value_set.value(s)), span) for s, span in zip(states, ranges, strict=True)]
-    return Grid(
-        "Key states",
-        ("State", "Value", "95% interval"),
-        rows,
-        "One digit per dimension; 1 is its best level.",
-    )
+        columns["95% interval"] = [between(low, high) for low, high in zip(*interval(draws), strict=True)]
+    rows = list(zip(*columns.values(), strict=True))
+    return Grid("Key states", tuple(columns), rows, "One digit per dimension; 1 is its best level.")
 
 
 def variants_grid(variants: Mapping[str, ValueSet], note: str) -> Grid:
