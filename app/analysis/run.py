@@ -28,7 +28,7 @@ from app.tables.mapping.reading import Layout
 from app.tables.mapping.saved import Mappings
 from app.tables.mapping.stages import read_layout
 from app.tables.reader import read_table
-from app.tables.state_sheets import read_draws
+from app.tables.set_draws import with_draws_from
 from app.tables.table import Table
 
 TableLike = Table | Path | str
@@ -126,7 +126,7 @@ def read_inputs(
         value_set = load_value_set(given[one.name], instrument)
         if one.draws_name in given:
             draws = _table(given[one.draws_name], value_set.instrument.parameters)
-            value_set = replace(value_set, draws=read_draws(draws, value_set.instrument))
+            value_set = with_draws_from(draws, value_set)
         inputs[one.name] = value_set
     return inputs
 
