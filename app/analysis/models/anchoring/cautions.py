@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from app.analysis.models.anchoring.fit import AnchorFit
 from app.analysis.models.anchoring.latent import latent_error_warnings
-from app.analysis.models.dead.cautions import answer_warnings, trend_warnings
+from app.analysis.models.dead.cautions import answer_warnings, instrument_warnings, trend_warnings
 from app.analysis.models.ranks import ranges
 from app.analysis.report.carrying import POPULATION
 from app.analysis.report.cautions import Topic, Weight
@@ -33,7 +33,8 @@ Report the range of values in place of intervals."""
 
 
 def anchor_warnings(fit: AnchorFit) -> list[str]:
-    warnings = [*fit.notes, *_range_warnings(fit), *answer_warnings(fit.answers)]
+    warnings = [*fit.notes, *instrument_warnings(fit.other_instrument)]
+    warnings += [*_range_warnings(fit), *answer_warnings(fit.answers)]
     if fit.trend is not None:
         warnings += trend_warnings(fit.trend, "States that are worse on the latent set")
     return [*warnings, *disorder_warnings(fit.value_set), *_interval_warnings(fit)]

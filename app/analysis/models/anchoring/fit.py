@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from app.analysis.models.anchoring.latent import check_additive
+from app.analysis.models.dead.fit import instrument_sign
 from app.errors import InputError, TooLittleData
 from app.health.distribution import Distribution
 from app.health.states import Floats, States, sum_terms
@@ -17,8 +18,9 @@ from app.methods.bootstrap import interval
 from app.methods.common_step import across_range, common_step_variants, rests_on_prior
 from app.methods.prediction import HeldOut, Shares
 from app.methods.ranks import Flags, Rankings
-from app.methods.verdict_checks import check_verdicts, severity_trend
+from app.methods.verdict_checks import CLEAR_TREND, check_verdicts, severity_trend
 from app.model import Frozen, Seed
+from app.tables.other_instrument import Sign
 from app.tables.ranks import read_dead
 from app.tables.table import Table
 
@@ -91,6 +93,7 @@ class AnchorFit:
     """The z of the verdicts' trend with latent value. None for positions."""
     reported: States | None
     notes: Sequence[str]
+    other_instrument: Sign | None = None
 
     @property
     def dead(self) -> float:
@@ -126,15 +129,22 @@ def _anchors(
     return anchors, verdicts
 
 
-def _why_none(strategy: str, verdicts: Verdicts | None, options: AnchorOptions) -> str:
+def _why_none(strategy: str, verdicts: Verdicts | None, latent: ValueSet, options: AnchorOptions) -> str:
     if verdicts is None:
         return (
             "Half of these people put dead level with full health, or the worst state. Check their answers."
         )
+    values = sum_terms(verdicts.counts, latent.coefficients, verdicts.states)
+    if severity_trend(verdicts, values) < -CLEAR_TREND:
+        return (
+            "States that are worse on this latent set are judged worse than dead less often, so the answers "
+            "seem to be coded the wrong way round. Check the coding: worse_than_dead counts those who "
+            "preferred dead, and rank 1 is the best."
+        )
     if strategy != "division":
         return (
             "States that are worse on this latent set are not judged worse than dead more often, or the "
-            "verdicts never overlap. More answers are needed."
+            "verdicts never overlap. Check the coding. If it is right, more answers are needed."
         )
     shares = (verdicts.worse / verdicts.shown)[verdicts.severe(options.least_level)]
     found = (
@@ -196,13 +206,20 @@ def fit_anchor(
     instrument = latent.instrument
     answers, excluded = read_dead(table, instrument)
     anchors, verdicts = _anchors(answers, options)
+    said = verdicts or cast(Positions, answers)
+    sign = instrument_sign(table, said, instrument)
+    if sign and sign.certain:
+        raise table.error(
+            f"these answers are on another instrument than '{latent.name}': {sign.found}. Choose answers "
+            "about dead that were given on the latent set's instrument."
+        )
     strategy: str = options.strategy or ("search" if verdicts is None else "division")
     if strategy not in anchors:
         raise InputError(f"strategy: these answers allow {' or '.join(anchors)}, not {strategy}")
     by_strategy = {name: anchor.at(latent) for name, anchor in anchors.items()}
     dead = by_strategy[strategy]
     if np.isnan(dead):
-        raise TooLittleData(_why_none(strategy, verdicts, options))
+        raise TooLittleData(_why_none(strategy, verdicts, latent, options))
 
     anchor = anchors[strategy]
     value_set = ValueSet(instrument, latent.coefficients / -dead)
@@ -231,7 +248,7 @@ def fit_anchor(
         usable_resamples=usable_resamples,
         respondents=anchor.tally.people,
         excluded=excluded,
-        answers=verdicts or cast(Positions, answers),
+        answers=said,
         verdicts=judged,
         positions=answers.values(latent.coefficients) if isinstance(answers, Positions) else None,
         states_below_zero=Distribution.of(value_set).count_below(0),
@@ -246,4 +263,5 @@ def fit_anchor(
         trend=severity_trend(judged.verdicts, judged.values) if judged else None,
         reported=reported,
         notes=table.notes,
+        other_instrument=sign,
     )

@@ -10,6 +10,7 @@ from app.analysis.report.result import fixed, people
 from app.analysis.sample.size import FEW_CLUSTERS
 from app.methods.anchoring import Positions, Verdicts
 from app.methods.verdict_checks import CLEAR_TREND
+from app.tables.other_instrument import Sign
 
 NO_TREND = Topic("no-severity-trend", Weight.MISLEADING)
 """Worse states are not clearly judged worse than dead more often than better ones. People who answer at
@@ -28,15 +29,40 @@ SAME_ANSWERS = Topic("same-answers-on-dead", Weight.MISLEADING)
 lie far from dead, or the answers may be copies or wrongly coded.
 
 Check the file. If it is right, ask about states nearer to dead."""
+OTHER_INSTRUMENT = Topic("other-instrument", Weight.DOUBTFUL)
+"""The answers may have been given on another instrument than the one with which they were read. Their file
+names other dimensions or rates fewer levels, or none of their states has the instrument's worst level. The
+worst state of one instrument is not that of another, so a set that is anchored on such answers is wrong.
+
+Check which instrument people saw. If only the names differ, or the states were all mild, nothing is wrong."""
 
 FEW_VERDICTS = 200
 """For counts, which do not say how many people answered."""
+
+
+def instrument_warnings(sign: Sign | None) -> list[str]:
+    if sign is None:
+        return []
+    return [
+        OTHER_INSTRUMENT.warning(
+            f"The answers {'are' if sign.certain else 'may be'} on another instrument: {sign.found}. Check "
+            "which one people saw, since their answers can anchor only a set for that one."
+        )
+    ]
 
 
 def trend_warnings(trend: float, worse_states: str) -> list[str]:
     """`worse_states` opens the sentence, and says by what measure they are worse."""
     if trend > CLEAR_TREND:
         return []
+    if trend < -CLEAR_TREND:
+        return [
+            NO_TREND.warning(
+                f"{worse_states} are judged worse than dead less often (z = {fixed(trend, 1)}), so the "
+                "answers seem to be coded the wrong way round. Check the coding: worse_than_dead counts "
+                "those who preferred dead, and rank 1 is the best."
+            )
+        ]
     return [
         NO_TREND.warning(
             f"{worse_states} are not clearly judged worse than dead more often (z = {fixed(trend, 1)}), so "
@@ -51,7 +77,7 @@ def dead_warnings(fit: DeadFit) -> list[str]:
     if not len(fit.answers.states):
         nothing = "There are no answers about dead. Check the file, or wait until people have answered."
         return [*fit.notes, FEW_ANSWERS.warning(nothing)]
-    warnings = [*fit.notes, *answer_warnings(fit.answers)]
+    warnings = [*fit.notes, *instrument_warnings(fit.other_instrument), *answer_warnings(fit.answers)]
     if fit.checks:
         warnings += trend_warnings(fit.checks.trend, "States with a higher sum of levels")
     return warnings

@@ -9,6 +9,7 @@ from app.methods.prediction import HeldOut, Shares
 from app.methods.ranks import Rankings
 from app.methods.verdict_checks import check_verdicts, rare_levels, severity_trend
 from app.model import Frozen
+from app.tables.other_instrument import Sign, sign_in_columns, sign_in_states
 from app.tables.ranks import read_dead
 from app.tables.table import Table
 
@@ -34,6 +35,16 @@ class DeadFit:
     """None for positions, which hold no choices to predict."""
     excluded: dict[str, int]
     notes: Sequence[str]
+    other_instrument: Sign | None = None
+
+
+def instrument_sign(table: Table, answers: Verdicts | Positions, instrument: Instrument) -> Sign | None:
+    """States show their instrument by their digits, so only positions need the columns beside them."""
+    if isinstance(answers, Verdicts):
+        return sign_in_states(answers.states, instrument)
+    # Those who placed dead on a scale were given the instrument's own worst state.
+    searched = answers.states[answers.stretch == 1]
+    return sign_in_columns(table, instrument) or sign_in_states(searched, instrument)
 
 
 def _checks(verdicts: Verdicts, instrument: Instrument) -> VerdictChecks:
@@ -50,4 +61,11 @@ def fit_dead(table: Table, instrument: Instrument, options: Frozen) -> DeadFit:
     if isinstance(answers, Rankings):
         answers = Verdicts.of_rankings(answers)
     checks = _checks(answers, instrument) if isinstance(answers, Verdicts) else None
-    return DeadFit(options=options, answers=answers, checks=checks, excluded=excluded, notes=table.notes)
+    return DeadFit(
+        options=options,
+        answers=answers,
+        checks=checks,
+        excluded=excluded,
+        notes=table.notes,
+        other_instrument=instrument_sign(table, answers, instrument),
+    )

@@ -6,11 +6,13 @@ import numpy as np
 
 from app.analysis.models.anchoring.cautions import LOST_RESAMPLES
 from app.analysis.models.anchoring.latent import latent_error_warnings
+from app.analysis.models.dead.cautions import instrument_warnings
 from app.analysis.models.tto_anchoring.fit import TtoAnchorFit
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import fixed
 from app.analysis.report.value_set_views import disorder_warnings
 from app.analysis.sample.size import FEW_CLUSTERS, FEW_PEOPLE
+from app.tables.other_instrument import sign_in_states
 
 OFF_THE_LINE = Topic("off-the-line", Weight.MISLEADING)
 """Anchoring rescales a latent set to match the mean time trade-off values of a few states, and those means do
@@ -70,6 +72,7 @@ def _censoring(fit: TtoAnchorFit) -> Iterator[str]:
 
 def tto_anchor_warnings(fit: TtoAnchorFit) -> list[str]:
     warnings = [*fit.notes, *fit.sample.warnings, *_off_the_line(fit), *_censoring(fit)]
+    warnings += instrument_warnings(sign_in_states(fit.states, fit.latent.instrument))
     warnings += [*latent_error_warnings(fit.latent), *disorder_warnings(fit.value_set)]
     if (people := min(len(fit.sample.weights), int(fit.counts @ fit.used))) < FEW_CLUSTERS:
         warnings.append(

@@ -152,7 +152,7 @@ def _why_none(strategy: Strategy, states: States, means: Floats, has_worst: bool
         )
     return (
         "The values do not fall with the latent value, or too few people gave them. Check that the latent "
-        "coefficients are negative for worse levels."
+        "coefficients are negative for worse levels, and that the values are coded with 1 as full health."
     )
 
 
