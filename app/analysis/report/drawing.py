@@ -10,6 +10,7 @@ from app.analysis.report.result import Chart
 from app.cache_folders import prepare_matplotlib
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
@@ -53,6 +54,14 @@ def is_narrow(figure: "Figure") -> bool:
     return figure.get_figwidth() <= NARROW
 
 
+def add_key(figure: "Figure", axes: "Axes") -> None:
+    """A narrow panel has no corner free of data, so there the key stands above it."""
+    if is_narrow(figure):
+        figure.legend(loc="outside upper center")
+    else:
+        axes.legend()
+
+
 def _figure(chart: Chart, size: tuple[float, float]) -> "Figure":
     from matplotlib.figure import Figure
 
@@ -60,7 +69,11 @@ def _figure(chart: Chart, size: tuple[float, float]) -> "Figure":
     chart.draw(figure)
     if chart.stamp:
         band = 0.25 / size[1]  # kept free below the chart
-        figure.set_layout_engine("constrained", rect=(0, band, 1, 1 - band))
+        bottom = band
+        if label := figure.get_supxlabel():  # the layout would put it at the paper's edge, under the stamp
+            figure.supxlabel(label, y=band, fontsize="medium")
+            bottom += 0.2 / size[1]
+        figure.set_layout_engine("constrained", rect=(0, bottom, 1, 1 - bottom))
         figure.text(0.5, band / 4, chart.stamp, color="#b3261e", fontweight="bold", ha="center")
     return figure
 

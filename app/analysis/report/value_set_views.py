@@ -1,5 +1,6 @@
 """How any value set is shown, whichever method made it."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -49,6 +50,7 @@ Report the levels as they are, or merge them before the set is used."""
 
 _CURVE_STATES = 50
 _MOST_CURVES = 200
+_NARROW_DIGITS, _NARROW_LETTERS = 28, 24  # that fit side by side under a narrow chart
 
 
 def intervals(value_set: ValueSet, digits: int = 3) -> list[str]:
@@ -115,8 +117,14 @@ def decrement_chart(sets: Sequence[ValueSet], name: str = "decrements", unit: st
         below = axes.secondary_xaxis(0)
         below.set_xticks(places[ends - 1] - (counts - 1) / 2, instrument.dimension_ids)
         below.tick_params(length=0, pad=22)
+        if is_narrow(figure) and places[-1] >= _NARROW_DIGITS:
+            axes.set_xticks([])
+            below.tick_params(pad=4)
+            below.set_xlabel("Levels in order, from level 2")
+        if is_narrow(figure) and len(counts) * max(map(len, instrument.dimension_ids)) > _NARROW_LETTERS:
+            below.tick_params(labelrotation=90)
         below.spines["bottom"].set_visible(False)
-        axes.set_ylabel(unit)
+        axes.set_ylabel(textwrap.fill(unit, 24) if is_narrow(figure) else unit)
         if len(sets) > 1:
             most_columns, longest = (2, 15) if is_narrow(figure) else (4, 25)
             columns = min(len(sets), most_columns) if max(len(s.name) for s in sets) < longest else 1
@@ -125,7 +133,7 @@ def decrement_chart(sets: Sequence[ValueSet], name: str = "decrements", unit: st
     caption = "Each level's distance from level 1, by dimension. Bars are 95% intervals, where there are any."
     if further := [one.name for one in sets if not one.additive]:
         caption += f" The further terms of {' and '.join(further)} are not shown."
-    return Chart(name, "Decrements", caption, draw)
+    return Chart(name, "Decrements", caption, draw, narrow_height=2.8 + 0.2 * len(sets))
 
 
 def curves_chart(group: ValueSet, personal: Floats, title: str = "Personal and group values") -> Chart:

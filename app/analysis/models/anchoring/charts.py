@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from app.analysis.report.drawing import ACCENT, COLOURS, INK
+from app.analysis.report.drawing import ACCENT, COLOURS, INK, add_key
 from app.analysis.report.result import Chart
 from app.health.states import Floats
 from app.methods.anchoring import Verdicts
@@ -32,13 +32,14 @@ def verdict_chart(verdicts: Verdicts, values: Floats, used: Flags, dead: float) 
         axes.axhline(50, color=INK, linewidth=0.8, linestyle=":")
         axes.axvline(dead, color=INK, linewidth=1.2, linestyle="--", label="Dead")
         axes.set(xlabel="Latent value", ylabel="Per cent who judged it worse than dead")
-        axes.legend()
+        add_key(figure, axes)
 
     return Chart(
         "verdicts",
         "Worse than dead, against latent value",
         "One dot per state; larger ones were shown more often.",
         draw,
+        narrow_height=4.2,
     )
 
 

@@ -1,9 +1,10 @@
 """The tables and the chart of a comparison of models."""
 
+import textwrap
 from typing import TYPE_CHECKING
 
 from app.analysis.models.comparison.comparison import Comparison
-from app.analysis.report.drawing import ACCENT, MUTED
+from app.analysis.report.drawing import ACCENT, MUTED, is_narrow
 from app.analysis.report.fit_checks import SCORES_EXPLAINED, SEQUENCES_EXPLAINED
 from app.analysis.report.result import Chart, Facts, Grid, Section, fixed
 from app.health.value_set import Z_95
@@ -63,18 +64,29 @@ def _states_grid(fit: Comparison) -> Grid:
 def _chart(fit: Comparison) -> Chart:
     def draw(figure: "Figure") -> None:
         axes, models = figure.subplots(), fit.fitted[::-1]
+        titles = [model["title"] for model in models]
         axes.axvline(0, color=MUTED, linewidth=1)
         axes.errorbar(
             [model["difference"] for model in models],
-            [model["title"] for model in models],
+            [textwrap.fill(title, 16) for title in titles] if is_narrow(figure) else titles,
             xerr=[Z_95 * model["difference_se"] for model in models],
             fmt="o",
             color=ACCENT,
         )
         axes.margins(y=0.12)
         axes.set_xlabel("Log score per choice, less the best model's")
+        if is_narrow(figure):
+            axes.set_xlabel("Log score per choice,\nless the best model's")
+            axes.locator_params(axis="x", nbins=3)
 
     caption = (
         "With 95% intervals. A model whose interval reaches the line is not clearly worse than the best."
     )
-    return Chart("models", "How well each model predicts", caption, draw, (7.5, 3.2))
+    return Chart(
+        "models",
+        "How well each model predicts",
+        caption,
+        draw,
+        (7.5, 3.2),
+        narrow_height=1.2 + 0.55 * len(fit.fitted),
+    )

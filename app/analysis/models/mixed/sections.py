@@ -9,6 +9,7 @@ from app.analysis.models.choice_warnings import quality_blocks
 from app.analysis.models.mixed.fit import DrawSummary, MixedFit
 from app.analysis.models.mixed.population import weighting_sections
 from app.analysis.models.mixed.wording import linear_time
+from app.analysis.report.drawing import is_narrow
 from app.analysis.report.fit_checks import fit_check_blocks
 from app.analysis.report.result import (
     Block,
@@ -141,14 +142,15 @@ def _traces(instrument: Instrument, posterior: Posterior) -> Chart:
     }
 
     def draw(figure: "Figure") -> None:
-        for axes, (title, draws) in zip(figure.subplots(2, 2, sharex=True).flat, panels.items(), strict=True):
+        lines, columns = (4, 1) if is_narrow(figure) else (2, 2)
+        grid = figure.subplots(lines, columns, sharex=True)
+        for axes, (title, draws) in zip(grid.flat, panels.items(), strict=True):
             axes.plot(draws.T, linewidth=0.4, alpha=0.75)
             axes.set_title(title, loc="left")
         figure.supxlabel("Kept draw", fontsize=9.5)
 
-    return Chart(
-        "traces", "Traces", "One colour per chain. Converged chains overlap and show no trend.", draw
-    )
+    caption = "One colour per chain. Converged chains overlap and show no trend."
+    return Chart("traces", "Traces", caption, draw, narrow_height=6)
 
 
 def _correlations(names: Sequence[str], posterior: Posterior) -> Chart:
@@ -160,8 +162,9 @@ def _correlations(names: Sequence[str], posterior: Posterior) -> Chart:
         axes.set_yticks(places, names, fontsize=7)
         axes.set(aspect="equal", ylim=(len(names), 0))
         axes.grid(False)
-        figure.colorbar(image, label="Correlation", shrink=0.7)
+        figure.colorbar(
+            image, label="Correlation", shrink=0.7, location="bottom" if is_narrow(figure) else "right"
+        )
 
-    return Chart(
-        "correlations", "Correlations between people's coefficients", "Posterior means.", draw, (7.5, 5.2)
-    )
+    title = "Correlations between people's coefficients"
+    return Chart("correlations", title, "Posterior means.", draw, (7.5, 5.2), narrow_height=4.4)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from app.analysis.models.opuf.distances import Distances, fit_distances
-from app.analysis.report.drawing import COLOURS
+from app.analysis.report.drawing import COLOURS, is_narrow
 from app.analysis.report.result import Block, Chart, Facts, Grid, Section, fixed, p_value
 from app.analysis.sample.subgroup_fits import Members
 from app.health.states import Floats
@@ -107,11 +107,12 @@ def _map(points: Floats, members: Mapping[str, Members]) -> Chart:
         )
         axes.grid(False)
         if len(members) > 1:
-            figure.legend(loc="outside upper center", ncols=min(len(members), 4))
+            figure.legend(loc="outside upper center", ncols=1 if is_narrow(figure) else min(len(members), 4))
 
     dots = "One dot per person" if step == 1 else f"One person in {step} has a dot"
     caption = (
         f"{dots}, on the two principal coordinates. A distance is the root mean square difference "
         "between two sets over all states."
     )
-    return Chart("distances", "Map of the personal sets", caption, draw, (7.5, 3.8))
+    height = 2.8 + 0.2 * len(members)  # a line of the key for each group
+    return Chart("distances", "Map of the personal sets", caption, draw, (7.5, 3.8), narrow_height=height)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from app.analysis.models.tto_anchoring.fit import TtoAnchorFit
-from app.analysis.report.drawing import COLOURS, INK
+from app.analysis.report.drawing import COLOURS, INK, add_key
 from app.analysis.report.result import Chart, Facts, Grid, Section, between, fixed, with_interval
 from app.analysis.report.value_set_views import coefficient_grid, state_section
 from app.analysis.sample.size import left_out_facts
@@ -83,10 +83,10 @@ def _chart(fit: TtoAnchorFit) -> Chart:
         for (name, line), colour, style in zip(fit.lines.items(), COLOURS, ("-", "--", ":"), strict=False):
             axes.plot(ends, line.values(-ends)[0], style, color=colour, label=TITLES[name])
         axes.set(xlabel="Latent value", ylabel="Time trade-off value")
-        axes.legend()
+        add_key(figure, axes)
 
     caption = "One dot per state, with its 95% interval, and a line for each way of anchoring."
-    return Chart("anchors", "Mean values against latent values", caption, draw)
+    return Chart("anchors", "Mean values against latent values", caption, draw, narrow_height=3.8)
 
 
 def tto_anchor_sections(fit: TtoAnchorFit) -> list[Section]:
