@@ -72,7 +72,7 @@ def test_the_page_opens_with_each_arms_own_set(admin, address, monkeypatch):
     cells = [float(number) for number in re.findall(r"-?\d\.\d+", row)]
     assert cells[:3] == pytest.approx([a["estimate"], b["estimate"], b["estimate"] - a["estimate"]], abs=6e-4)
     assert cells[4] - cells[3] == pytest.approx(2 * 1.96 * np.hypot(a["se"], b["se"]), rel=0.15)
-    assert page.count("<img") == 2  # the logo and one picture
+    assert page.count("<img") == 3  # the logo, and one picture drawn wide and narrow
     assert admin.get(f"{address}/arms/charts/arms.svg").status_code == 200
 
     files = text_of(admin, f"{address}?tab=downloads")
