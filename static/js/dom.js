@@ -28,11 +28,16 @@ export function hasLeft(down, event) {
   return Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > wobble;
 }
 
+/** A copy of the form, without what has been typed into it. */
+export function asSent(form) {
+  const copy = form.cloneNode(true);
+  copy.reset();
+  return copy;
+}
+
 /** The controls that no longer hold what the server sent. People begin before a slow script has arrived. */
 export function editedControls(form) {
-  const asSent = form.cloneNode(true);
-  asSent.reset();
-  const [now, before] = [form, asSent].map((one) => [...one.querySelectorAll("input, select, textarea")]);
+  const [now, before] = [form, asSent(form)].map((one) => [...one.querySelectorAll("input, select, textarea")]);
   return now.filter((control, index) => control.value !== before[index].value || control.checked !== before[index].checked);
 }
 

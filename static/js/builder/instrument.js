@@ -1,5 +1,5 @@
 // Enhances the grid of dimensions and levels: pasting, saving while typing, and the new-study page.
-import { editedControls } from "../dom.js";
+import { saveWhileTyping } from "./instrument-saving.js";
 
 const pasted = document.getElementById("pasted");
 
@@ -31,78 +31,6 @@ pasted.form.addEventListener("keydown", (event) => {
   const row = event.shiftKey ? cell.parentElement.previousElementSibling : cell.parentElement.nextElementSibling;
   row?.cells[cell.cellIndex].querySelector("textarea")?.focus();
 });
-
-function showFaults(faults) {
-  const list = document.querySelector("[data-faults]");
-  if (list.textContent === faults.join("")) return;
-  list.replaceChildren(...faults.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
-  list.hidden = !faults.length;
-}
-
-function saveWhileTyping(form) {
-  const status = document.querySelector("[data-status]");
-  let unsaved = editedControls(form).some((control) => control !== pasted);
-  let saving = null;
-  let timer;
-
-  async function send() {
-    const body = new URLSearchParams(new FormData(form));
-    body.set("do", "autosave");
-    unsaved = false;
-    let answer;
-    try {
-      answer = await (await fetch(form.action, { method: "POST", body })).json();
-    } catch {
-      answer = {};
-    }
-    status.classList.toggle("unsaved", !answer.revision);
-    if (!answer.revision) {
-      unsaved = true;
-      status.textContent = answer.error ?? "Not saved. Check your connection, and that you are signed in.";
-      status.scrollIntoView({ block: "nearest" });
-      return;
-    }
-    for (const field of document.querySelectorAll('[name="revision"]')) field.value = answer.revision;
-    document.querySelector('[value="undo"]').disabled = false;
-    status.textContent = "Saved. Participants see no change until you publish.";
-    showFaults(answer.faults);
-  }
-
-  // One request at a time, since each quotes the revision that the last one gave.
-  async function save() {
-    clearTimeout(timer);
-    while (saving) await saving;
-    if (unsaved) await (saving = send().finally(() => (saving = null)));
-  }
-
-  form.addEventListener("input", (event) => {
-    if (event.target === pasted) return;
-    unsaved = true;
-    clearTimeout(timer);
-    timer = setTimeout(save, 400);
-  });
-  document.addEventListener("submit", async (event) => {
-    clearTimeout(timer);
-    if (event.target === form) unsaved = false;
-    if (!unsaved && !saving) return;
-    event.preventDefault();
-    await save();
-    if (!unsaved || event.target === form) setTimeout(() => event.target.requestSubmit(event.submitter));
-  });
-  document.addEventListener("click", async (event) => {
-    const link = event.target.closest("a[href]");
-    if (!link || event.ctrlKey || event.metaKey || (!unsaved && !saving)) return;
-    event.preventDefault();
-    await save();
-    location.assign(link.href);
-  });
-  addEventListener("beforeunload", (event) => {
-    if (!unsaved && !saving) return;
-    save();
-    event.preventDefault();
-  });
-  save();
-}
 
 if (pasted.form.matches("[data-autosave]")) saveWhileTyping(pasted.form);
 

@@ -1,5 +1,6 @@
 // Sends the builder's edits one at a time and in order, and tries again until each has arrived.
 // Typing that is not yet confirmed is also kept in the browser, and sent once more when the tab closes.
+import { withStorage } from "./storage.js";
 
 const TYPING_PAUSE_MS = 15;
 const PATIENCE_MS = 20_000;
@@ -155,13 +156,5 @@ export class Queue {
     // What waits was meant for an outline that has since changed.
     if (reply.by_others || reply.refused) this.#jobs = this.#jobs.filter((one) => !one.do || one.do.startsWith("select"));
     await this.show(reply, job);
-  }
-}
-
-function withStorage(use) {
-  try {
-    return use(localStorage);
-  } catch {
-    return null; // it may be blocked or full, and saving goes on without it
   }
 }

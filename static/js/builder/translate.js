@@ -1,4 +1,5 @@
 // Saves each translation as it is typed. Until the server has it, the browser keeps it too.
+import { withStorage } from "./storage.js";
 
 const PAUSE_MS = 400;
 const RETRY_MS = 5000;
@@ -8,26 +9,19 @@ const timers = new Map();
 const waiting = new Set();
 let queue = Promise.resolve();
 let step = "";
+let leaving = false;
 
 const keyOf = (form) => `${form.action} ${form.elements.lang.value} ${form.elements.text.value}`;
 
 function keep(form) {
   const { words, was } = form.elements;
-  try {
-    if (words.value.trim() === was.value.trim()) localStorage.removeItem(keyOf(form));
-    else localStorage.setItem(keyOf(form), JSON.stringify({ words: words.value, was: was.value }));
-  } catch {
-    // Storage may be switched off. Leaving the page then still asks first.
-  }
+  withStorage((storage) => {
+    if (words.value.trim() === was.value.trim()) storage.removeItem(keyOf(form));
+    else storage.setItem(keyOf(form), JSON.stringify({ words: words.value, was: was.value }));
+  });
 }
 
-function kept(form) {
-  try {
-    return JSON.parse(localStorage.getItem(keyOf(form)));
-  } catch {
-    return null;
-  }
-}
+const kept = (form) => withStorage((storage) => JSON.parse(storage.getItem(keyOf(form))));
 
 function showStatus() {
   const unsaved = forms.filter((form) => form.classList.contains("unsaved")).length;
@@ -71,7 +65,8 @@ async function send(form) {
     if (response.ok) {
       was.value = answer.was;
       form.dataset.state = answer.missing ? "missing" : "done";
-      keep(form);
+      // After a reload, the next page may have been drawn before this save arrived, so the browser's copy stays.
+      if (!leaving || words.value !== typed) keep(form);
       showCounts();
       showPreview();
     } else if ("was" in answer) {
@@ -106,6 +101,7 @@ function filter(state) {
 function watch(form) {
   const { words, was } = form.elements;
   words.addEventListener("input", () => {
+    leaving = false;
     keep(form);
     save(form, PAUSE_MS);
   });
@@ -142,6 +138,7 @@ if (forms.length) {
   forms.forEach(watch);
   showCounts();
   addEventListener("beforeunload", (event) => {
+    leaving = waiting.size > 0;
     if (waiting.size || document.querySelector(".translation.unsaved")) event.preventDefault();
   });
 }
