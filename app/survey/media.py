@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Annotated, Any, Generic, Literal, NamedTuple, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from app.model import Frozen, Markdown, Setting, Text
 from app.survey.languages import Language
@@ -73,19 +73,31 @@ Transcript = Annotated[Markdown, AfterValidator(_checked_alternative)]
 File = TypeVar("File", bound=str)
 
 
-class InLanguage(Frozen, Generic[File]):
+class _WithoutDocstrings(Frozen):
+    """Its fields have a `description` in place of a docstring.
+
+    Pydantic would look for the source of each `Media[…]`, which has none, in every loaded module. That takes
+    a quarter of a second in a command, and several seconds at Python's prompt.
+    """
+
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
+
+class InLanguage(_WithoutDocstrings, Generic[File]):
     """File for another language"""
 
     language: Annotated[Language, Setting(picks="languages")] = Field(title="Language")
     file: File = Field(title="File")
 
 
-class Media(Frozen, Generic[File]):
+class Media(_WithoutDocstrings, Generic[File]):
     file: File = Field(title="File")
     other_languages: Annotated[tuple[InLanguage[File], ...], Setting(rare=True)] = Field(
-        default=(), title="Files for other languages", max_length=30
+        default=(),
+        title="Files for other languages",
+        max_length=30,
+        description="People who answer in one of these languages get its file instead.",
     )
-    """People who answer in one of these languages get its file instead."""
 
     def file_in(self, language: str) -> str:
         return next((one.file for one in self.other_languages if one.language == language), self.file)
@@ -98,8 +110,10 @@ class Media(Frozen, Generic[File]):
 class Picture(Media[PictureFile]):
     """Picture"""
 
-    alternative: Text = Field(title="What the picture shows")
-    """Read out to people who cannot see it, and shown if it does not load."""
+    alternative: Text = Field(
+        title="What the picture shows",
+        description="Read out to people who cannot see it, and shown if it does not load.",
+    )
 
     def pixels_in(self, language: str) -> tuple[int, int] | None:
         """Its width and height."""
@@ -110,15 +124,17 @@ class Picture(Media[PictureFile]):
 class Audio(Media[AudioFile]):
     """Sound recording"""
 
-    alternative: Transcript = Field(title="Transcript")
-    """All that is said, for people who cannot listen."""
+    alternative: Transcript = Field(
+        title="Transcript", description="All that is said, for people who cannot listen."
+    )
 
 
 class Video(Media[VideoFile]):
     """Video"""
 
-    alternative: Transcript = Field(title="Transcript")
-    """All that is said and shown, for people who cannot watch or listen."""
+    alternative: Transcript = Field(
+        title="Transcript", description="All that is said and shown, for people who cannot watch or listen."
+    )
 
 
 class Document(Media[DocumentFile]):
