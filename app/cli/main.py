@@ -1,5 +1,7 @@
 """The `qalibrate` command."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -12,6 +14,8 @@ if TYPE_CHECKING:
 def main(arguments: list[str] | None = None) -> None:
     # Our matrices are too small to gain from more threads, which would spin on cores that others need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if arguments is None:  # the process is ours
+        _spare_the_collector()
     # Windows pipes default to a code page that cannot hold most labels.
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
@@ -24,6 +28,12 @@ def main(arguments: list[str] | None = None) -> None:
         from app.cli.commands import run
 
         run(arguments)
+
+
+def _spare_the_collector() -> None:
+    """Walking the libraries as they load, and again on exit, takes half a second and frees nothing."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def __getattr__(name: str) -> Any:
