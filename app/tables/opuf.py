@@ -85,10 +85,15 @@ def _ratings(table: Table, instrument: Instrument) -> Floats:
     return np.column_stack(columns)
 
 
+def weighted_names(table: Table) -> list[str]:
+    """The name in each column `weight_<name>`."""
+    found = (re.fullmatch(r"weight[\s_.\-]+(\w+)", name, re.IGNORECASE) for name in table.columns)
+    return [match[1] for match in found if match]
+
+
 def instrument_from_columns(table: Table) -> Instrument:
     """The dimensions are those with a weight, and each has one level more than its last rated one."""
-    found = (re.fullmatch(r"weight[\s_.\-]+(\w+)", name, re.IGNORECASE) for name in table.columns)
-    dimensions = [match[1] for match in found if match]
+    dimensions = weighted_names(table)
     if len(dimensions) < 2:
         raise table.error(
             f"each dimension needs a column weight_<dimension>; found {first_few(table.columns, 30)}"

@@ -12,9 +12,9 @@ from app.health.library import builtin_instrument, instrument_names
 from app.health.states import States
 from app.tables.mapping.dimension_names import dimension_of
 from app.tables.numbers import is_missing
+from app.tables.opuf import weighted_names
 from app.tables.table import Table, key
 
-_WEIGHT = re.compile(r"weight[\s_.\-]+(\w+)", re.IGNORECASE)
 _RATING = re.compile(r"rating_(?:\w+_)?([2-9])")
 _OTHER_WEIGHT = re.compile(r"survey|sampl\w*|design|rak(ed|ing)|post\w*|final|trimmed|kg|lbs?", re.IGNORECASE)
 _ZERO = re.compile(r"0+([.,]0*)?")
@@ -28,9 +28,8 @@ class Sign(NamedTuple):
 
 
 def sign_in_columns(table: Table, instrument: Instrument) -> Sign | None:
-    weights = filter(None, map(_WEIGHT.fullmatch, table.columns))
     weighted = [
-        found[1] for found in weights if not _OTHER_WEIGHT.fullmatch(found[1]) or _own(found[1], instrument)
+        name for name in weighted_names(table) if not _OTHER_WEIGHT.fullmatch(name) or _own(name, instrument)
     ]
     if len(weighted) < 2:
         return None
