@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from app.analysis.models.anchoring.latent import check_additive
-from app.analysis.models.dead.fit import instrument_sign
+from app.analysis.models.dead.fit import CODED_BACKWARDS, instrument_sign
 from app.errors import InputError, TooLittleData
 from app.health.distribution import Distribution
 from app.health.states import Floats, States, sum_terms
@@ -137,9 +137,8 @@ def _why_none(strategy: str, verdicts: Verdicts | None, latent: ValueSet, option
     values = sum_terms(verdicts.counts, latent.coefficients, verdicts.states)
     if severity_trend(verdicts, values) < -CLEAR_TREND:
         return (
-            "States that are worse on this latent set are judged worse than dead less often, so the answers "
-            "seem to be coded the wrong way round. Check the coding: worse_than_dead counts those who "
-            "preferred dead, and rank 1 is the best."
+            "States that are worse on this latent set are judged worse than dead less often, so "
+            f"{CODED_BACKWARDS}"
         )
     if strategy != "division":
         return (

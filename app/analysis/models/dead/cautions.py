@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.analysis.models.dead.fit import DeadFit
+from app.analysis.models.dead.fit import CODED_BACKWARDS, DeadFit
 from app.analysis.report.cautions import Topic, Weight
 from app.analysis.report.result import fixed, people
 from app.analysis.sample.size import FEW_CLUSTERS
@@ -58,9 +58,8 @@ def trend_warnings(trend: float, worse_states: str) -> list[str]:
     if trend < -CLEAR_TREND:
         return [
             NO_TREND.warning(
-                f"{worse_states} are judged worse than dead less often (z = {fixed(trend, 1)}), so the "
-                "answers seem to be coded the wrong way round. Check the coding: worse_than_dead counts "
-                "those who preferred dead, and rank 1 is the best."
+                f"{worse_states} are judged worse than dead less often (z = {fixed(trend, 1)}), so "
+                f"{CODED_BACKWARDS}"
             )
         ]
     return [

@@ -13,6 +13,11 @@ from app.tables.other_instrument import Sign, sign_in_columns, sign_in_states
 from app.tables.ranks import read_dead
 from app.tables.table import Table
 
+CODED_BACKWARDS = (
+    "the answers seem to be coded the wrong way round. Check the coding: worse_than_dead counts those who "
+    "preferred dead, and rank 1 is the best."
+)
+
 _FOLD_SEED = 0
 """The method has no options. This is anchoring's default, so that both hold out the same people."""
 
