@@ -104,9 +104,8 @@ def _wave(data: StudyData, first_numbers: Mapping[str, str]) -> Wave:
     def renumbered(table: Table) -> Table:
         numbers = [first_numbers[number] for number in table.cells("respondent")]
         order = sorted(range(len(numbers)), key=lambda row: int(numbers[row]))
-        columns = {**table.columns, "respondent": numbers}
-        ordered = {name: [cells[row] for row in order] for name, cells in columns.items()}
-        return replace(table, columns=ordered, origin=None)
+        in_order = replace(table, columns={**table.columns, "respondent": numbers}).take(order)
+        return replace(in_order, lines=table.lines, origin=None)
 
     tables = {
         method.name: renumbered(data.table(method, kept))
