@@ -7,11 +7,11 @@ from app.analysis.models.anchoring.views import AnchorOptions, anchor_result
 from app.analysis.models.dead.views import dead_result
 from app.analysis.models.ranks.views import RankOptions, ranks_result
 from app.health.instrument import Instrument
-from app.methods.prediction import person_folds
 from app.model import NoOptions
-from app.tables.ranks import COLUMNS, COUNT_COLUMNS, read_rankings
+from app.tables.ranks import COLUMNS, COUNT_COLUMNS
 from app.tables.table import Table
 from benchmarks.validity.rank_studies import INSTRUMENT, People, patients, public, truth
+from tests.support.verdicts import held_out_verdicts
 
 SMALL = Instrument.from_structure({"A": 3, "B": 3})
 COUNTS = [("12", 80, 4), ("22", 60, 15), ("13", 50, 9), ("23", 70, 30), ("33", 90, 70)]
@@ -35,23 +35,13 @@ def rankings(worse_by_person):
 
 
 def test_shares_and_held_out_people_match_statsmodels():
-    import statsmodels.api as sm
-
     table = public(People(), 60, 0)
-    rows = list(zip(*table.columns.values(), strict=True))
-    dead = {row[:2]: row[3] for row in rows if row[2] == "dead"}
-    states = [row for row in rows if row[2] != "dead"]
-    worse = np.array([row[3] > dead[row[:2]] for row in states])
-    x = sm.add_constant([sum(map(int, row[2])) for row in states])
-    ids = list(read_rankings(table, INSTRUMENT)[0].respondents)
-    fold, chances = person_folds(60, 5, 0)[[ids.index(row[0]) for row in states]], np.zeros(len(x))
-    for out in (fold == number for number in range(5)):
-        chances[out] = sm.Logit(worse[~out], x[~out]).fit(disp=0).predict(x[out])
+    worse, chances = held_out_verdicts(table, sum)
     found = checked(table, INSTRUMENT)["fit_checks"]
     held = found["held_out"]
     assert held["log_score"] == pytest.approx(np.log(np.where(worse, chances, 1 - chances)).mean())
     assert held["hit_rate"] == pytest.approx(((chances > 0.5) == worse).mean())
-    assert (held["people"], held["choices"], sum(found["shares"]["answers"])) == (60, len(x), len(x))
+    assert (held["people"], held["choices"], sum(found["shares"]["answers"])) == (60, len(worse), len(worse))
 
 
 def test_counts_match_r(rscript):

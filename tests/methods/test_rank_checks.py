@@ -8,11 +8,11 @@ from app.analysis.models.anchoring.views import AnchorOptions, anchor_result
 from app.analysis.models.ranks.views import RankOptions, ranks_result
 from app.health.instrument import Instrument
 from app.methods.likelihood import Estimate
-from app.methods.prediction import person_folds
 from app.methods.rank_checks import ImpliedPairs, dependence, predict_ranks
 from app.tables.ranks import COLUMNS, read_rankings
 from app.tables.table import Table
 from benchmarks.validity.rank_studies import INSTRUMENT, People, public, truth
+from tests.support.verdicts import held_out_verdicts
 
 SMALL = Instrument.from_structure({"A": 3, "B": 3})
 
@@ -49,18 +49,8 @@ def test_a_rarely_shown_level_is_flagged():
 
 
 def test_held_out_verdicts_match_statsmodels():
-    import statsmodels.api as sm
-
     table = public(People(), 60, 0)
-    rows = list(zip(*table.columns.values(), strict=True))
-    dead = {row[:2]: row[3] for row in rows if row[2] == "dead"}
-    states = [row for row in rows if row[2] != "dead"]
-    worse = np.array([row[3] > dead[row[:2]] for row in states])
-    x = sm.add_constant(truth().values([INSTRUMENT.parse_state(row[2]) for row in states]))
-    ids = list(read_rankings(table, INSTRUMENT)[0].respondents)
-    fold, chances = person_folds(60, 5, 0)[[ids.index(row[0]) for row in states]], np.zeros(len(x))
-    for out in (fold == number for number in range(5)):
-        chances[out] = sm.Logit(worse[~out], x[~out]).fit(disp=0).predict(x[out])
+    worse, chances = held_out_verdicts(table, truth().value)
     found = anchor_result(truth(), table, AnchorOptions(strategy="logistic", resamples=0)).data
     held = found["fit_checks"]["held_out"]
     assert held["log_score"] == pytest.approx(np.log(np.where(worse, chances, 1 - chances)).mean())
